@@ -1,0 +1,2 @@
+from oracle.values import action_values
+from oracle.solving import solve, write_model

@@ -1,10 +1,13 @@
 """The look-ahead: how an episode ends if all waiting UEs take their strongest active AN.
 
-UEs are in placing order: those before `turn` are placed, and those after it wait.
+UEs are in placing order: those before `turn` are placed, and those after it wait. Indices
+are cast to unsigned in the hot loops, which spares numba a test for negative ones.
 """
 
 import math
 from typing import NamedTuple
+
+import numpy as np
 
 from udn_gym.arrays import FloatArray, IntArray
 from udn_gym.compiled import kernel_in_place
@@ -45,44 +48,66 @@ def _noise_on(outlook: Outlook, snr: FloatArray, ue: int, an: int) -> float:
 
 
 @kernel_in_place
-def place(outlook: Outlook, snr: FloatArray, turn: int, an: int, active: bool) -> None:
-    """Update the outlook for UE `turn` taking `an`, which is already `active` or comes on."""
-    if active:
-        _move(outlook, turn, an, snr[turn, an], _noise_on(outlook, snr, turn, an))
-        return
+def switch_on(outlook: Outlook, snr: FloatArray, an: int, waiting: int, taker: int) -> None:
+    """Switch `an` on. UE `taker` (or -1) moves to it, as do those from `waiting` on that prefer it."""
     for ue in range(len(snr)):
-        if ue == turn or turn == 0 or (ue > turn and snr[ue, an] > outlook.signal[ue]):
+        if ue == taker or (ue >= waiting and snr[ue, an] > outlook.signal[ue]) or taker == 0:
             _move(outlook, ue, an, snr[ue, an], outlook.noise[ue] + outlook.signal[ue])
         else:
             outlook.noise[ue] += snr[ue, an]
 
 
 @kernel_in_place
+def sinr_if_on(
+    outlook: Outlook, snr: FloatArray, an: int, waiting: int, taker: int, loads: IntArray
+) -> float:
+    """The worst SINR after `switch_on`, without changing the outlook. `loads` is scratch."""
+    server, signal, noise, _, gains = outlook
+    n_ues = len(snr)
+    worst = math.inf
+    if taker == 0:
+        for ue in range(n_ues):
+            worst = min(worst, snr[ue, an])
+        return gains[n_ues] * worst
+    for other in range(len(loads)):
+        loads[other] = outlook.loads[other]
+    load = 0
+    for ue in range(n_ues):
+        link = snr[ue, an]
+        moves = (ue == taker) | ((ue >= waiting) & (link > signal[ue]))
+        loads[np.uint64(server[ue])] -= moves
+        load += moves
+    for ue in range(n_ues):
+        link = snr[ue, an]
+        moves = (ue == taker) | ((ue >= waiting) & (link > signal[ue]))
+        staying = loads[np.uint64(server[ue])]
+        own, lost = (link, signal[ue]) if moves else (signal[ue], link)
+        worst = min(worst, gains[np.uint64(load if moves else staying)] * own / (noise[ue] + lost))
+    return worst
+
+
+@kernel_in_place
+def place(outlook: Outlook, snr: FloatArray, turn: int, an: int, active: bool) -> None:
+    """Update the outlook for UE `turn` taking `an`, which is already `active` or comes on."""
+    if active:
+        _move(outlook, turn, an, snr[turn, an], _noise_on(outlook, snr, turn, an))
+    else:
+        switch_on(outlook, snr, an, turn + 1, turn)
+
+
+@kernel_in_place
 def sinr_after(
     outlook: Outlook, snr: FloatArray, turn: int, an: int, active: bool, loads: IntArray
 ) -> float:
-    """The outlook's worst SINR after `place`, without changing it. `loads` (n_ans,) is scratch."""
+    """The worst SINR after `place`, without changing the outlook. `loads` (n_ans,) is scratch."""
+    if not active:
+        return sinr_if_on(outlook, snr, an, turn + 1, turn, loads)
     server, signal, noise, _, gains = outlook
-    n_ues = len(snr)
-    for other in range(len(loads)):
-        loads[other] = outlook.loads[other]
-    loads[server[turn]] -= 1
-    if active:
-        loads[an] += 1
-        worst = gains[loads[an]] * snr[turn, an] / _noise_on(outlook, snr, turn, an)
-        for ue in range(n_ues):
-            sinr = gains[loads[server[ue]]] * signal[ue] / noise[ue]
-            worst = min(worst, sinr if ue != turn else math.inf)
-        return worst
-    for ue in range(turn + 1, n_ues):
-        loads[server[ue]] -= (snr[ue, an] > signal[ue]) | (turn == 0)
-    load = n_ues
-    for other in range(len(loads)):
-        load -= loads[other]
-    worst = math.inf
-    for ue in range(n_ues):
-        moves = (ue == turn) | (turn == 0) | ((ue > turn) & (snr[ue, an] > signal[ue]))
-        gain = gains[load if moves else loads[server[ue]]]
-        own, lost = (snr[ue, an], signal[ue]) if moves else (signal[ue], snr[ue, an])
-        worst = min(worst, gain * own / (noise[ue] + lost))
+    left = server[turn]
+    load = outlook.loads[an] + (an != left)
+    worst = gains[load] * snr[turn, an] / _noise_on(outlook, snr, turn, an)
+    for ue in range(len(snr)):
+        load = outlook.loads[np.uint64(server[ue])] + (server[ue] == an) - (server[ue] == left)
+        sinr = gains[np.uint64(load)] * signal[ue] / noise[ue]
+        worst = min(worst, sinr if ue != turn else math.inf)
     return worst

@@ -1,0 +1,179 @@
+"""The best association that moves of single UEs can find for a given set of active ANs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from udn_gym.arrays import FloatArray, IntArray
+from udn_gym.compiled import kernel, kernel_in_place
+from udn_gym.rates import gain_table
+
+# Rounding must not look like progress: an improvement is a gain by this factor or more.
+BETTER = 1 + 1e-12
+
+
+class Balance(NamedTuple):
+    """A network and the working state of one association."""
+
+    snr: FloatArray  # (n_ans, n_ues): by AN, so that loops over UEs vectorise
+    gains: FloatArray  # by load; tiny and falling past the antennas, so that overloads shrink
+    pinned: IntArray  # (n_ues,) the AN that a UE must keep, or -1
+    active: IntArray  # (n_ans,) 1 or 0
+    association: IntArray  # (n_ues,)
+    loads: IntArray  # (n_ans,)
+    top: FloatArray  # (n_ues,) the strongest active SNR
+    rest: FloatArray  # (n_ues,) 1 + the other active SNRs
+    base: FloatArray  # (n_ues,) the SINR without the MIMO gain
+    weakest: FloatArray  # (n_ans,) the lowest `base` on each AN
+
+
+@kernel
+def new_balance(snr_by_an: FloatArray, antennas: int, pinned: IntArray) -> Balance:
+    n_ans, n_ues = snr_by_an.shape
+    gains = gain_table(n_ues, antennas)
+    for load in range(antennas + 1, n_ues + 2):
+        gains[load] = 1e-100 / load**8.0
+    return Balance(
+        snr_by_an,
+        gains,
+        pinned,
+        np.zeros(n_ans, np.int64),
+        np.zeros(n_ues, np.int64),
+        np.zeros(n_ans, np.int64),
+        np.empty(n_ues),
+        np.empty(n_ues),
+        np.empty(n_ues),
+        np.empty(n_ans),
+    )
+
+
+@kernel_in_place
+def noise_of(top: float, rest: float, snr: float) -> float:
+    """1 + the interference on a link to an active AN.
+
+    `top` is the strongest active SNR and `rest` is 1 + the others. Nothing cancels: for the
+    strongest link the bracket is exactly 0, and for any other the result is at least `top`.
+    """
+    return rest + (top - snr)
+
+
+@kernel_in_place
+def add_interferer(snr: FloatArray, top: FloatArray, rest: FloatArray) -> None:
+    """Account for one more active AN, given its SNR at every UE."""
+    for ue in range(len(top)):
+        rest[ue] += min(top[ue], snr[ue])
+        top[ue] = max(top[ue], snr[ue])
+
+
+@kernel_in_place
+def measure(state: Balance) -> float:
+    """Fill `top` and `rest` for the active set, and return a bound on its worst SINR."""
+    top, rest = state.top, state.rest
+    for ue in range(len(top)):
+        top[ue], rest[ue] = 0.0, 1.0
+    for an in range(len(state.active)):
+        if state.active[an]:
+            add_interferer(state.snr[an], top, rest)
+    worst = math.inf
+    for ue in range(len(top)):
+        worst = min(worst, top[ue] / rest[ue])
+    return worst * state.gains[1]
+
+
+@kernel_in_place
+def _assign_strongest(state: Balance) -> None:
+    """After `measure`: put every UE that is not pinned on its strongest active AN."""
+    association = state.association
+    for an in range(len(state.active) - 1, -1, -1):
+        if state.active[an]:
+            for ue in range(len(association)):
+                association[ue] = an if state.snr[an, ue] == state.top[ue] else association[ue]
+    for ue in range(len(association)):
+        if state.pinned[ue] >= 0:
+            association[ue] = state.pinned[ue]
+
+
+@kernel_in_place
+def _base(state: Balance, ue: int, an: int) -> float:
+    snr = state.snr[an, ue]
+    return snr / noise_of(state.top[ue], state.rest[ue], snr)
+
+
+@kernel_in_place
+def rebalance(state: Balance, max_moves: int) -> float:
+    """After `measure`: move UEs off the worst UE's AN while that helps. Returns the worst SINR.
+
+    Active ANs interfere even if they end up empty, so the true SINR is at least this.
+    """
+    association, loads, base, gains = state.association, state.loads, state.base, state.gains
+    weakest = state.weakest
+    for an in range(len(loads)):
+        loads[an] = 0
+    for ue in range(len(association)):
+        loads[association[ue]] += 1
+        base[ue] = _base(state, ue, association[ue])
+    moves = 0
+    while True:
+        for an in range(len(loads)):
+            weakest[an] = math.inf
+        for ue in range(len(association)):
+            weakest[association[ue]] = min(weakest[association[ue]], base[ue])
+        worst, crowded = math.inf, 0
+        for an in range(len(loads)):
+            if loads[an] > 0 and gains[loads[an]] * weakest[an] < worst:
+                worst, crowded = gains[loads[an]] * weakest[an], an
+        if moves == max_moves:
+            return worst
+        mover, target = _best_move(state, crowded, worst * BETTER)
+        if mover < 0:
+            return worst
+        association[mover], base[mover] = target, _base(state, mover, target)
+        loads[crowded] -= 1
+        loads[target] += 1
+        moves += 1
+
+
+@kernel_in_place
+def _best_move(state: Balance, crowded: int, floor: float) -> tuple[int, int]:
+    """The UE and the AN for the move off `crowded` that suits the UE best.
+
+    Everyone on the new AN must stay above `floor`. Returns (-1, -1) if there is no such move.
+    """
+    mover, target, best = -1, -1, floor
+    for ue in range(len(state.association)):
+        if state.association[ue] != crowded or state.pinned[ue] >= 0:
+            continue
+        for an in range(len(state.loads)):
+            if state.active[an] and an != crowded:
+                gain = state.gains[state.loads[an] + 1]
+                if gain * state.weakest[an] > floor and gain * _base(state, ue, an) > best:
+                    mover, target, best = ue, an, gain * _base(state, ue, an)
+    return mover, target
+
+
+@kernel_in_place
+def try_active_set(state: Balance, floor: float, max_moves: int) -> float:
+    """Associate with `state.active`. Returns the worst SINR, or 0 if it cannot beat `floor`."""
+    if measure(state) <= floor:
+        return 0.0
+    _assign_strongest(state)
+    return rebalance(state, max_moves)
+
+
+@kernel_in_place
+def copy_into(target: IntArray, source: IntArray) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@kernel_in_place
+def value_of(state: Balance, association: IntArray) -> float:
+    """The worst SINR of an association, with idle ANs off. Overwrites `state`."""
+    for an in range(len(state.active)):
+        state.active[an] = 0
+    for an in association:
+        state.active[an] = 1
+    copy_into(state.association, association)
+    measure(state)
+    return rebalance(state, 0)

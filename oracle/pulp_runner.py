@@ -1,0 +1,75 @@
+"""Run a PuLP solver, on PuLP 3 or 4, and say what it really established."""
+
+import copy
+import math
+import threading
+from typing import Any, NamedTuple
+
+import pulp
+
+
+class Outcome(NamedTuple):
+    solved: bool  # the variables hold a solution; without one they hold junk
+    infeasible: bool
+    finished: bool  # it ended by itself, and not at a limit
+    objective_bound: float | None  # proved; read from HiGHS only, as others' bounds can be wrong
+
+
+class ExactHiGHS(pulp.HiGHS):
+    """HiGHS with both gaps at 0, in a thread of its own so that Ctrl-C can stop it."""
+
+    def __init__(self) -> None:
+        super().__init__(msg=False, gapRel=0, gapAbs=0)
+
+    def callSolver(self, lp: Any, **_: Any) -> None:
+        highs = lp.solverModel
+        highs.HandleUserInterrupt = True
+        done = threading.Event()
+
+        def work() -> None:
+            try:
+                highs.run()
+            finally:
+                done.set()
+
+        threading.Thread(target=work).start()
+        try:
+            while not done.wait(0.1):
+                pass
+        except KeyboardInterrupt:
+            highs.cancelSolve()
+            done.wait(0.5)
+            raise
+
+
+def check_solver(solver: object) -> None:
+    if not isinstance(solver, pulp.LpSolver):
+        raise ValueError(f"solver must be a PuLP solver, such as pulp.GUROBI(), not {solver!r}.")
+    if not solver.available():
+        raise ValueError(f"PuLP cannot find the solver {solver.name} on this machine.")
+    if not solver.mip:
+        raise ValueError("The solver was made with mip=False, but the model is a MILP.")
+
+
+def run(problem: pulp.LpProblem, solver: Any, seconds: float) -> Outcome:
+    if math.isfinite(seconds):
+        solver = copy.copy(solver)
+        solver.timeLimit = max(min(seconds, solver.timeLimit or math.inf), 0.01)
+    result = problem.solve(solver)
+    if hasattr(result, "has_solution"):  # PuLP 4
+        status = result.status.name
+        solved, infeasible = result.has_solution, status == "Infeasible"
+        finished = status in ("Optimal", "GapLimit")
+    else:  # PuLP 3, whose `status` says "Optimal" after a time limit too
+        finished = problem.sol_status == pulp.LpSolutionOptimal
+        solved = finished or problem.sol_status == pulp.LpSolutionIntegerFeasible
+        infeasible = result == pulp.LpStatusInfeasible
+    bound = None
+    if isinstance(solver, pulp.HiGHS):
+        highs = problem.solverModel
+        status = highs.getModelStatus().name
+        # The objective is bounded, so "unbounded or infeasible" is infeasible.
+        infeasible = status in ("kInfeasible", "kUnboundedOrInfeasible")
+        if status in ("kOptimal", "kTimeLimit") and math.isfinite(highs.getInfo().mip_dual_bound):
+            bound = highs.getInfo().mip_dual_bound
+    return Outcome(bool(solved), infeasible, finished or infeasible, bound)

@@ -1,0 +1,32 @@
+"""Run compiled work in short slices: compiled loops see neither the clock nor Ctrl-C."""
+
+import math
+import time
+from collections.abc import Iterator
+
+_SLICE_SECONDS = 0.02
+
+
+class Clock:
+    """A time limit in seconds, or None, counted from now."""
+
+    def __init__(self, time_limit: float | None) -> None:
+        self._deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
+
+    @property
+    def left(self) -> float:
+        return self._deadline - time.perf_counter()
+
+    def slices(self, total: int) -> Iterator[int]:
+        """Split `total` units of work into slices of about 20 ms, until time is up.
+
+        The sizes depend on the machine, so the work's result must not depend on them.
+        """
+        size = 8
+        while total > 0 and self.left > 0:
+            size = min(size, total)
+            started = time.perf_counter()
+            yield size
+            total -= size
+            pace = _SLICE_SECONDS / max(time.perf_counter() - started, 1e-6)
+            size = max(1, int(size * min(pace, 4)))

@@ -1,0 +1,64 @@
+"""`solve`: the one door to every exact method."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from oracle.search import search
+from oracle.solution import Progress, Solution
+from udn_gym.checks import finite_number, one_of
+from udn_gym.network import Network
+
+METHODS = ("search", "milp", "paper-milp")
+
+
+def check_options(method: str, time_limit: float | None, solver: Any) -> None:
+    if method != "search":
+        one_of("method", method, METHODS)
+    elif solver is not None:
+        raise ValueError('solver= is for the MILPs: add method="milp" or method="paper-milp".')
+    if time_limit is not None:
+        finite_number("time_limit", time_limit, above=0)
+
+
+def check_network(network: object) -> None:
+    if not isinstance(network, Network):
+        raise ValueError(f"Expected a udn_gym.Network, not {type(network).__name__}.")
+    network.check_capacity()
+
+
+def solve(
+    network: Network,
+    method: str = "search",
+    time_limit: float | None = None,
+    *,
+    solver: Any = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Find the association with the highest min-rate.
+
+    Args:
+        method: "search" (fastest), "milp" (compact, in PuLP) or "paper-milp".
+        time_limit: seconds, after which the best found comes back with an upper bound.
+        solver: any PuLP solver, for the MILPs. The default is HiGHS.
+        progress: called with the best solution so far during a long solve. The last one is what
+            you have if Ctrl-C raises KeyboardInterrupt.
+    """
+    check_options(method, time_limit, solver)
+    check_network(network)
+    if method == "search":
+        return search(network, time_limit, progress)
+    from oracle.milp import solve_milp  # PuLP and SciPy are slow to import
+
+    return solve_milp(network, method, solver, time_limit, progress)
+
+
+def write_model(network: Network, path: str | os.PathLike[str], method: str = "milp") -> None:
+    """Write a formulation as an .lp or .mps file, for any solver.
+
+    In its solution, `a_K_M` ("milp") or `alpha_K_M` ("paper-milp") is 1 if UE K takes AN M.
+    """
+    from oracle.milp import write_milp
+
+    check_network(network)
+    write_milp(network, Path(path), method)

@@ -1,0 +1,53 @@
+"""Independent truth for the tests: the rate formula in plain Python, and enumeration."""
+
+import itertools
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+
+from udn_gym import Network
+
+ROOT = Path(__file__).parents[1]
+KINDS = ("moderate", "wide", "ties", "missing", "few antennas", "faint")
+
+
+def plain_min_rate(network, association):
+    snr, antennas = network.snr.tolist(), network.antennas
+    association = [int(an) for an in association]
+    worst = math.inf
+    for ue, an in enumerate(association):
+        load = association.count(an)
+        interference = math.fsum(snr[ue][other] for other in set(association) - {an})
+        gain = (antennas - load + 1) / load if load <= antennas else 0
+        worst = min(worst, gain * snr[ue][an] / (1 + interference))
+    return math.log1p(worst) / math.log(2)
+
+
+def enumerated_optimum(network, partial=None):
+    partial = [-1] * network.n_ues if partial is None else partial
+    choices = [range(network.n_ans) if an < 0 else [an] for an in partial]
+    return max(plain_min_rate(network, each) for each in itertools.product(*choices))
+
+
+def awkward_network(rng, kind, max_ues=6, max_ans=4):
+    n_ues, n_ans = int(rng.integers(1, max_ues + 1)), int(rng.integers(1, max_ans + 1))
+    shape = (n_ues, n_ans)
+    low, high = {"wide": (-6, 9), "faint": (-6, -2)}.get(kind, (0, 3))
+    snr = 10 ** rng.uniform(low, high, shape)
+    if kind == "ties":
+        snr = rng.choice([1.0, 10.0, 100.0], shape)
+    if kind == "missing" or rng.random() < 0.2:
+        heard = rng.random(shape) < 0.5
+        heard[np.arange(n_ues), rng.integers(n_ans, size=n_ues)] = True
+        snr = snr * heard
+    fewest = math.ceil(n_ues / n_ans)
+    few = kind == "few antennas" or rng.random() < 0.2
+    return Network(snr, fewest + int(rng.integers(2)) if few else int(rng.choice([8, 100])))
+
+
+def known_optima():
+    """Networks whose optima were found by enumeration or by other solvers."""
+    lines = (ROOT / "tests/data/optima.jsonl").read_text().splitlines()
+    return [(Network(case["snr"], case["antennas"]), case) for case in map(json.loads, lines)]
