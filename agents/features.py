@@ -1,7 +1,7 @@
 """What the equivariant network sees: features of links, UEs and ANs, from an observation.
 
 Besides the SNRs, it sees a look-ahead of fixed depth for each action: the ending in which the
-waiting UEs take their strongest active AN, as it is and with the best further ANs switched on.
+waiting UEs take their strongest active AN, as it is and with the best one more AN switched on.
 Saved weights depend on every detail here, so a change needs a new version of the agent format.
 """
 
@@ -16,10 +16,10 @@ from udn_gym.look_ahead import Outlook, clear, place, sinr_if_on, switch_on
 from udn_gym.observation import read_state
 from udn_gym.rates import gain_table
 
-DEPTH = 3  # the action's AN, and up to two more
+DEPTH = 2  # the action's AN, then one more
 LINK_FEATURES = 7 + DEPTH
 UE_FEATURES = 5
-AN_FEATURES = 12 + 3 * DEPTH + LINK_FEATURES
+AN_FEATURES = 13 + 2 * DEPTH + LINK_FEATURES
 _NOTHING = 1e-30  # stands in for an SINR of 0 in ratios
 
 
@@ -55,7 +55,7 @@ def _level(ratio: float) -> float:
 class _Foresight(NamedTuple):
     sinr: FloatArray  # (DEPTH, n_ans, n_ues) each UE's SINR after each action, at each depth
     worst: FloatArray  # (DEPTH, n_ans) the lowest of them
-    as_addition: FloatArray  # (DEPTH, n_ans) the best worst SINR with this AN as the last added
+    as_addition: FloatArray  # (n_ans,) the best worst SINR with this AN as the one more
     takes: IntArray  # (n_ans, n_ues) 1 for the UEs that end on the action's AN
     active: IntArray  # (n_ans,) scratch
     loads: IntArray  # (n_ans,) scratch
@@ -83,18 +83,17 @@ def _sinr(outlook: Outlook, ue: int) -> float:
 
 
 @kernel_in_place
-def _add_best_an(trial: Outlook, snr: FloatArray, turn: int, seen: _Foresight, depth: int) -> None:
+def _add_best_an(trial: Outlook, snr: FloatArray, turn: int, seen: _Foresight) -> None:
     """Switch on the AN that leaves the best worst SINR, even if that is lower than before."""
     chosen, best = -1, -1.0
     for an in range(len(seen.active)):
         if not seen.active[an]:
             sinr = sinr_if_on(trial, snr, an, turn + 1, -1, seen.loads)
-            seen.as_addition[depth, an] = max(seen.as_addition[depth, an], sinr)
+            seen.as_addition[an] = max(seen.as_addition[an], sinr)
             if sinr > best:
                 chosen, best = an, sinr
     if best > 0:
         switch_on(trial, snr, chosen, turn + 1, -1)
-        seen.active[chosen] = 1
 
 
 @kernel_in_place
@@ -111,7 +110,7 @@ def _foresee(
             seen.takes[action, ue] = trial.server[ue] == action
         for depth in range(DEPTH):
             if depth > 0:
-                _add_best_an(trial, snr, turn, seen, depth)
+                _add_best_an(trial, snr, turn, seen)
             worst = math.inf
             for ue in range(n_ues):
                 seen.sinr[depth, action, ue] = _sinr(trial, ue)
@@ -147,7 +146,7 @@ def _fill(
         seen = _Foresight(
             np.empty((DEPTH, n_ans, n_ues)),
             np.empty((DEPTH, n_ans)),
-            np.zeros((DEPTH, n_ans)),
+            np.zeros(n_ans),
             np.empty((n_ans, n_ues), np.int64),
             np.empty(n_ans, np.int64),
             np.empty(n_ans, np.int64),
@@ -221,9 +220,14 @@ def _describe_ans(
         row[9] = turn == 0
         row[10] = _level(n_ues - turn) - 1
         row[11] = _level(n_ans / 10)
+        row[12] = _level(seen.as_addition[an] / best)
         for depth in range(DEPTH):
-            row[12 + 3 * depth] = _level(seen.worst[depth, an] / best)
-            row[13 + 3 * depth] = 2 * (seen.worst[depth, an] / best) ** 8
-            row[14 + 3 * depth] = _level(seen.as_addition[depth, an] / best) if depth else 0.0
+            row[13 + depth] = _level(seen.worst[depth, an] / best)
+            row[13 + DEPTH + depth] = 2 * (seen.worst[depth, an] / best) ** 8
         for index in range(LINK_FEATURES):
-            row[12 + 3 * DEPTH + index] = links[turn, an, index]
+            row[13 + 2 * DEPTH + index] = links[turn, an, index]
+
+
+def look_ahead_levels(seen: Features) -> Float32Array:
+    """(batch, n_ans) each action's best look-ahead. Following it needs no network: a baseline."""
+    return seen.ans[:, :, 13 : 13 + DEPTH].max(axis=2)

@@ -1,6 +1,7 @@
 """The two ways to teach the equivariant network: by the oracle's action values, or by reward."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +15,9 @@ from agents.rollouts import Turn, repeated, sample, turns
 from udn_gym.arrays import BoolArray, FloatArray
 from udn_gym.scenario import Drops
 
-import os
-_SOFTNESS = float(os.environ.get("SOFT",0.01))  # a regret of this share of the optimum makes an action e times less right
-_ENTROPY_BONUS = float(os.environ.get("ENT",0.02))
+_SOFTNESS = 0.01  # a regret of this share of the optimum makes an action e times less right
+_ENTROPY_BONUS = 0.05
+_REGRET_WEIGHT = 4.0  # more than this makes the samples too alike
 _CLIP = 0.3
 ROLLOUTS = 16  # of each network, in reinforcement learning
 
@@ -42,12 +43,12 @@ def _lesson(
     return Lesson(seen, np.concatenate([turn.masks for turn in played]), targets, surprise, loss)
 
 
-def imitation(net: EquivariantNet, drops: Drops, rng: np.random.Generator) -> Lesson:
-    """Play each network once, and label the states that the agent reaches with exact regrets."""
+def imitation(net: EquivariantNet, drops: Drops, rng: np.random.Generator, steps: int) -> Lesson:
+    """Play each network's first `steps`, and label the agent's states with exact regrets."""
     episodes = repeated(drops, 1)
     networks = [drops.network(row) for row in range(episodes.batch)]
     played, values = [], []
-    for turn in turns(net, episodes, 1, lambda log_probs: sample(log_probs, rng)):
+    for turn in islice(turns(net, episodes, 1, lambda log_probs: sample(log_probs, rng)), steps):
         states = zip(networks, episodes.associations(), episodes.ues().tolist(), strict=True)
         values.append(np.array([oracle.action_values(*state) for state in states]))
         played.append(turn)
@@ -61,10 +62,13 @@ def imitation(net: EquivariantNet, drops: Drops, rng: np.random.Generator) -> Le
 
 
 def _imitation_loss(log_probs: Tensor, targets: Tensor) -> Tensor:
-    """Minus the log of the chance of a right action. Among tied actions, any will do."""
+    """Minus the log of the chance of a right action. Among tied actions, any will do.
+
+    The expected regret is added, so that a costly mistake weighs more than a cheap one.
+    """
     regret = targets[:, 0]
     loss = -(log_probs - regret / _SOFTNESS).logsumexp(dim=1)
-    return loss + float(os.environ.get("REG",10)) * (log_probs.exp() * regret).sum(dim=1)
+    return loss + _REGRET_WEIGHT * (log_probs.exp() * regret).sum(dim=1)
 
 
 def reinforcement(net: EquivariantNet, drops: Drops, rng: np.random.Generator) -> Lesson:

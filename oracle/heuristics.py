@@ -20,7 +20,7 @@ from udn_gym.network import Network
 _HEAT = 0.3  # a round's first temperature in ln(SINR), times the square root of n_ues
 
 
-def strongest(network: Network) -> IntArray:
+def greedy(network: Network) -> IntArray:
     """Every UE takes its strongest AN, the first of them in a tie. The paper's baseline."""
     return network.snr.argmax(axis=1)
 
@@ -32,7 +32,7 @@ def switch_off(network: Network) -> IntArray:
     """
     state = (by_an(network), network.antennas, nobody_pinned(network))
     active = np.ones(network.n_ans, np.int64)
-    best = strongest(network)
+    best = greedy(network)
     value = 0.0
     for _ in range(network.n_ans):
         value = _drop_one(*state, active, best, value)
@@ -49,7 +49,7 @@ def local_search(network: Network) -> IntArray:
 
 def anneal(network: Network, clock: Clock) -> IntArray:
     """`local_search`, cut short when `clock` runs out."""
-    best = strongest(network)
+    best = greedy(network)
     annealer = Annealer(by_an(network), network.antennas, nobody_pinned(network), best)
     for steps in clock.slices(annealer.usual_steps):
         annealer.run(steps)

@@ -183,4 +183,4 @@ def _weighted_shares(snr: FloatArray, scale: FloatArray, weight: FloatArray) -> 
     score = 0
     for ue in range(len(snr)):
         score += int(1e9 * weight[ue] * min(snr[ue] * scale[ue], 1.0))
-    return score
+    return float(score)

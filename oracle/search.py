@@ -7,7 +7,7 @@ import numpy as np
 
 from oracle.balance import BETTER
 from oracle.bounds import sinr_ceiling, worst_sinr
-from oracle.heuristics import Annealer, by_an, strongest
+from oracle.heuristics import Annealer, by_an, greedy
 from oracle.slices import Clock
 from oracle.solution import Progress, Solution
 from oracle.tree import Tree, solve_small
@@ -31,8 +31,15 @@ def _unplaced(n_ues: int) -> IntArray:
     return np.full(n_ues, -1)
 
 
-def search(network: Network, time_limit: float | None, progress: Progress | None) -> Solution:
-    partial = _unplaced(len(network.snr))
+def search(
+    network: Network,
+    time_limit: float | None,
+    progress: Progress | None,
+    partial: IntArray | None = None,
+) -> Solution:
+    """The best association, or the best of those that complete `partial`."""
+    if partial is None:
+        partial = _unplaced(len(network.snr))
     if nodes := small_budget(network):
         associations, rates = solve_small(network.snr, network.antennas, partial, -1, nodes)
         rate = rates.item()
@@ -57,7 +64,7 @@ class LongSearch:
             )
         self._network = network
         self._progress = progress
-        self._best = np.where(partial < 0, strongest(network), partial)
+        self._best = np.where(partial < 0, greedy(network), partial)
         self._problem = (by_an(network), network.antennas, partial, self._best)
         self._ceiling = sinr_ceiling(network)
         self._annealer = Annealer(*self._problem)

@@ -115,11 +115,12 @@ def _explore(
                 threshold = max(value_of(state, best), goal)
                 n_open += 1  # the same node may hold a still better one
                 continue
-        # Two children: load <= split, and, searched first, load > split.
+        # Two children: load > split, and load <= split. The second goes first: sets with few
+        # ANs on are quick to search, and raise the threshold early.
         _store(node, stack[n_open])
         _store(node, stack[n_open + 1])
-        stack[n_open, n_ans + an] = split
-        stack[n_open + 1, an] = split + 1
+        stack[n_open, an] = split + 1
+        stack[n_open + 1, n_ans + an] = split
         n_open += 2
     return n_open, threshold, nodes
 

@@ -2,13 +2,15 @@
 
 import math
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from oracle.search import LongSearch, small_budget
+from oracle.search import LongSearch, search, small_budget
 from oracle.solving import check_network
 from oracle.tree import solve_small
-from udn_gym.arrays import FloatArray
+from udn_gym.arrays import FloatArray, IntArray
 from udn_gym.checks import whole_number
+from udn_gym.episodes import placing_order
 from udn_gym.network import Network
 
 
@@ -30,3 +32,17 @@ def action_values(network: Network, partial: ArrayLike, ue: int) -> FloatArray:
             pinned[ue] = an
             values[an] = LongSearch(network, pinned, None).run(None).min_rate
     return values
+
+
+def step_regrets(network: Network, association: IntArray, optimum: float) -> FloatArray:
+    """The min-rate that each step of the episode put out of reach. They sum to the total loss."""
+    final = network.min_rate(association)
+    partial = np.full(network.n_ues, -1)
+    reachable = np.full(network.n_ues + 1, final)
+    reachable[0] = optimum
+    for step, ue in enumerate(placing_order(network.snr[None].copy())[0, :-1], start=1):
+        if reachable[step - 1] <= final:
+            break
+        partial[ue] = association[ue]
+        reachable[step] = min(search(network, None, None, partial).min_rate, reachable[step - 1])
+    return reachable[:-1] - reachable[1:]

@@ -1,0 +1,1 @@
+"""The `udn` command. Nothing here is public API."""

@@ -97,4 +97,4 @@ def kernel_in_place(function: Function) -> Function:
 
     Counting them at each call costs more than the arithmetic in a small inner step.
     """
-    return kernel(function, _nrt=False)
+    return kernel(function, _nrt=False, forceinline=True)

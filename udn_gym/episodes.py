@@ -35,8 +35,9 @@ class Episodes:
         self._layout = _layout_array(self.n_ues, self.n_ans)
         with np.errstate(divide="ignore"):
             log_snr = np.log10(drops.snr)
-        self.order, self._snr, self._reals, self._counts, self.observations, self.masks = _start(
-            drops.snr, log_snr, drops.antennas, self._layout
+        self.order = placing_order(drops.snr)
+        self._snr, self._reals, self._counts, self.observations, self.masks = _start(
+            drops.snr, log_snr, drops.antennas, self._layout, self.order
         )
         self.values = np.zeros(self.batch)
 
@@ -128,35 +129,38 @@ def _show_turn(
         observation[at[_BEST] + an] = ahead[an] >= best * (1 - 1e-9)
 
 
-@kernel_in_place
-def _weakest_first(snr: FloatArray, strongest: FloatArray, order: IntArray) -> None:
-    """Order the UEs by their strongest SNR; ties keep the network's order."""
-    n_ues, n_ans = snr.shape
-    for ue in range(n_ues):
-        best = 0.0
-        for an in range(n_ans):
-            best = max(best, snr[ue, an])
-        strongest[ue] = best
-    for ue in range(n_ues):
-        rank = 0
-        for other in range(n_ues):
-            tied = (strongest[other] == strongest[ue]) & (other < ue)
-            rank += (strongest[other] < strongest[ue]) | tied
-        order[rank] = ue
+@kernel
+def placing_order(snr: FloatArray) -> IntArray:
+    """Order each network's UEs by their strongest SNR, weakest first. Ties keep their order."""
+    batch, n_ues, n_ans = snr.shape
+    order = np.empty((batch, n_ues), np.int64)
+    strongest = np.empty(n_ues)
+    for row in range(batch):
+        for ue in range(n_ues):
+            best = 0.0
+            for an in range(n_ans):
+                best = max(best, snr[row, ue, an])
+            strongest[ue] = best
+        for ue in range(n_ues):
+            rank = 0
+            for other in range(n_ues):
+                tied = (strongest[other] == strongest[ue]) & (other < ue)
+                rank += (strongest[other] < strongest[ue]) | tied
+            order[row, rank] = ue
+    return order
 
 
 @kernel
 def _start(
-    snr: FloatArray, log_snr: FloatArray, antennas: IntArray, at: IntArray
-) -> tuple[IntArray, FloatArray, FloatArray, IntArray, Float32Array, np.ndarray]:
+    snr: FloatArray, log_snr: FloatArray, antennas: IntArray, at: IntArray, order: IntArray
+) -> tuple[FloatArray, FloatArray, IntArray, Float32Array, np.ndarray]:
     batch, n_ues, n_ans = snr.shape
-    order = np.empty((batch, n_ues), np.int64)
     ordered = np.empty((batch, n_ues, n_ans))
     reals = np.empty((batch, 4, max(n_ues + 2, n_ans)))
     counts = np.zeros((batch, 5, max(n_ues, n_ans)), np.int64)
     observations = np.zeros((batch, at[_SIZE]), np.float32)
     _fill_start(snr, log_snr, antennas, at, order, ordered, reals, counts, observations)
-    return order, ordered, reals, counts, observations, np.ones((batch, n_ans), np.int8)
+    return ordered, reals, counts, observations, np.ones((batch, n_ans), np.int8)
 
 
 @kernel_in_place
@@ -174,7 +178,6 @@ def _fill_start(
     batch, n_ues, n_ans = snr.shape
     for row in range(batch):
         real, count, observation = reals[row], counts[row], observations[row]
-        _weakest_first(snr[row], real[_SIGNAL], order[row])
         for turn in range(n_ues):
             ue = order[row, turn]
             for an in range(n_ans):

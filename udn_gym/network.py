@@ -1,5 +1,6 @@
 """One snapshot of a network: who hears whom, and how well."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -125,6 +126,11 @@ class Network:
             ue_names=None if self.ue_names is None else [self.ue_names[row] for row in rows],
             an_names=self.an_names,
         )
+
+    def digest(self) -> str:
+        """A fingerprint of the problem: the SNRs and the antennas, without names or positions."""
+        text = f"{self.snr.shape} {self.antennas}".encode()
+        return hashlib.sha256(text + self.snr.astype("<f8").tobytes()).hexdigest()[:32]
 
     def check_capacity(self) -> None:
         """Raise ValueError if there are more UEs than antennas in all."""

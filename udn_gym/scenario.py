@@ -17,16 +17,18 @@ from udn_gym.network import MAX_ANTENNAS, Network, check_capacity, check_size
 _LINKS_IN_CACHE = 8192  # drawing in blocks of this size is twice as fast as all at once
 
 
-class NetworkSource(Protocol):
-    """What the environments need from a scenario."""
+class Sampler(Protocol):
+    def sample(self, rng: np.random.Generator) -> Network: ...
+
+
+class NetworkSource(Sampler, Protocol):
+    """What the environments need from a scenario: networks, all of one size."""
 
     @property
     def n_ues(self) -> int: ...
 
     @property
     def n_ans(self) -> int: ...
-
-    def sample(self, rng: np.random.Generator) -> Network: ...
 
 
 class Drops(NamedTuple):
@@ -220,7 +222,7 @@ _PURPOSES = ("test", "validation", "suite")
 
 
 def held_out(
-    scenario: NetworkSource, count: int, seed: int = 0, purpose: str = "test"
+    scenario: Sampler, count: int, seed: int = 0, purpose: str = "test"
 ) -> list[Network]:
     """Draw networks from a random stream that no environment or training seed reaches.
 

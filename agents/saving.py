@@ -1,0 +1,93 @@
+"""Saved agents: a folder with `agent.json` and `weights.safetensors`. Nothing is pickled."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import safetensors.torch
+import torch
+
+from agents.equivariant import EquivariantNet
+from agents.learned import EquivariantAgent, LearnedAgent, MlpAgent
+from agents.policy import EquivariantPolicy
+from udn_gym.atomic import atomic_path, write_text
+from udn_gym.checks import one_of
+from udn_gym.stored import check_header, header, package_versions
+
+VERSION = 1
+DESCRIPTION = "agent.json"
+WEIGHTS = "weights.safetensors"
+
+
+def save(agent: Any, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Save a learned agent, or an SB3 model that was given `EquivariantPolicy`."""
+    policy = getattr(agent, "policy", None)
+    if isinstance(policy, EquivariantPolicy):
+        agent = EquivariantAgent(policy.net)
+    if not isinstance(agent, LearnedAgent):
+        raise ValueError(
+            "agents.save takes an agent from agents.load or agents.train, or an SB3 model with "
+            f"EquivariantPolicy, not {type(agent).__name__}. Other SB3 models have their own save()."
+        )
+    if (Path(folder) / DESCRIPTION).exists() and not overwrite:
+        raise ValueError(f"{folder} already holds an agent. Pass overwrite=True to replace it.")
+    write_agent(agent, Path(folder), None)
+
+
+def write_agent(agent: LearnedAgent, folder: Path, training: dict[str, Any] | None) -> None:
+    weights = safetensors.torch.save(on_cpu(agent.module.state_dict()))
+    record = header("agent", VERSION) | agent.description()
+    record |= {"sha256": hashlib.sha256(weights).hexdigest(), "training": training}
+    with atomic_path(folder / WEIGHTS) as scratch:
+        scratch.write_bytes(weights)
+    write_text(folder / DESCRIPTION, json.dumps(record | {"packages": package_versions()}, indent=2))
+
+
+def on_cpu(tensors: dict[str, torch.Tensor]) -> dict[str, torch.Tensor]:
+    return {name: tensor.detach().cpu().contiguous() for name, tensor in tensors.items()}
+
+
+def load(folder: str | os.PathLike[str], samples: int = 1, seed: int = 0) -> LearnedAgent:
+    """Load a saved agent. With `samples` above 1, it returns the best of that many episodes."""
+    folder = Path(folder)
+    for name in (DESCRIPTION, WEIGHTS):
+        if not (folder / name).is_file():
+            unfinished = (folder / "checkpoint.safetensors").exists()
+            hint = " Its training has not finished: resume it." if unfinished else ""
+            raise ValueError(f"{folder} is not a saved agent: it has no {name}.{hint}")
+    try:
+        record = json.loads((folder / DESCRIPTION).read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{folder / DESCRIPTION} is damaged: {error}.") from error
+    check_header(record, "agent", VERSION, folder / DESCRIPTION)
+    try:
+        agent = _rebuild(record, (folder / WEIGHTS).read_bytes())
+    except (KeyError, TypeError, ValueError, RuntimeError, safetensors.SafetensorError) as error:
+        cause = f"{DESCRIPTION} lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise ValueError(f"{folder} is damaged: {cause.splitlines()[0]}") from error
+    if isinstance(agent, EquivariantAgent):
+        return EquivariantAgent(agent.module, samples, seed)
+    if (samples, seed) != (1, 0):
+        raise ValueError(f"{folder} is a stock PPO agent, which plays once and draws no samples.")
+    return agent
+
+
+def _rebuild(record: dict[str, Any], weights: bytes) -> LearnedAgent:
+    if hashlib.sha256(weights).hexdigest() != record["sha256"]:
+        raise ValueError(f"{WEIGHTS} does not match the checksum in {DESCRIPTION}.")
+    one_of("kind", record["kind"], ("equivariant", "mlp"))
+    agent: LearnedAgent
+    with torch.random.fork_rng(devices=[]):  # loading leaves the caller's random stream alone
+        if record["kind"] == "mlp":
+            agent = MlpAgent.blank(**record["shape"])
+        else:
+            agent = EquivariantAgent(EquivariantNet(**record["shape"]))
+    agent.module.load_state_dict(safetensors.torch.load(weights))
+    return agent
+
+
+def pretrained(samples: int = 1, seed: int = 0) -> LearnedAgent:
+    """The shipped agent, for networks of any size. It calls neither the oracle nor local search."""
+    return load(Path(__file__).parent / "weights", samples, seed)

@@ -1,0 +1,5 @@
+import sys
+
+from udn_cli.main import main
+
+sys.exit(main())

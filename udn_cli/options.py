@@ -1,0 +1,121 @@
+"""Flags that several commands share. An absent flag is None, so none is silently ignored."""
+
+import argparse
+import os
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+Flags = dict[str, dict[str, Any]]
+_SWITCH = {"action": "store_const", "const": True}
+_YES_OR_NO = {"action": argparse.BooleanOptionalAction}
+
+FILE: Flags = {
+    "unit": {"help": "of the values: gain-db, loss-db, gain, dbm, snr-db or snr"},
+    "power_dbm": {"type": float, "help": "power of each AN (30)"},
+    "noise_dbm": {"type": float, "help": "noise power (-95)"},
+    "columns": {"help": "the ANs' columns: names, patterns or numbers, as 'WAP*' or 1-7,9"},
+    "missing": {"action": "append", "help": "a value that means no link; may be repeated"},
+    "first": {"type": int, "metavar": "N", "help": "take only the first N UEs"},
+    "drop_unreachable": {**_SWITCH, "help": "leave out UEs that hear no AN"},
+    "transpose": {**_SWITCH, "help": "the file has a row for each AN"},
+    "long": {**_YES_OR_NO, "help": "the file has a row for each link: ue, an, value"},
+    "header": {**_YES_OR_NO, "help": "whether the table starts with column names"},
+    "sheet": {"help": "the sheet of an .xlsx file"},
+    "variable": {"help": "the array in an .npz or .mat file"},
+    "encoding": {"help": "of a text file, such as cp1252"},
+    "decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the decimal mark: . or ,"},
+    "an_positions": {
+        "metavar": "FILE",
+        "help": "a table of AN positions; without --unit, the gains come from positions",
+    },
+    "channel_seed": {"type": int, "help": "for LOS and shadowing from positions (0)"},
+}
+RADIO: Flags = {
+    "antennas": {"type": int, "help": "antennas of each AN (100)"},
+    "path_loss": {"metavar": "MODEL", "help": "itu-umi (default) or tr38901-umi"},
+    "carrier_ghz": {"type": float, "help": "carrier frequency (3.5)"},
+    "los": {"help": "line of sight: random (default), always or never"},
+    "shadowing": {**_YES_OR_NO, "help": "log-normal shadowing (on)"},
+    "an_height_m": {"type": float, "help": "(10)"},
+    "ue_height_m": {"type": float, "help": "(1.5)"},
+}
+DROPS: Flags = {
+    "n_ans": {"type": int, "help": "ANs in a simulated drop (10)"},
+    "snr_db": {"type": float, "help": "SNR over a link of average loss (30)"},
+    "an_radius_m": {"type": float, "help": "of the ANs' disc (50)"},
+    "ue_radius_m": {"type": float, "help": "of the UEs' disc (70)"},
+}
+SOURCE: Flags = {
+    "n_ues": {"type": int, "help": "UEs in a drop (10)"},
+    "site": {"metavar": "FILE", "help": "draw the UEs from this file instead of simulating"},
+}
+SCENARIO = SOURCE | DROPS | RADIO | FILE
+ORACLE: Flags = {
+    "method": {"help": "search (default), milp or paper-milp"},
+    "time_limit": {"type": float, "metavar": "SECONDS", "help": "for each network"},
+    "solver": {"metavar": "NAME", "help": "a PuLP solver for the MILPs, such as GUROBI (HiGHS)"},
+}
+SWEEP: Flags = {
+    "workers": {"type": int, "metavar": "N", "help": "processes that solve (all cores)"},
+    "scheduler": {"metavar": "ADDRESS", "help": "solve on a Dask cluster"},
+    "cache": {"metavar": "FILE", "help": "keep finished solves here, to resume a killed sweep"},
+}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add(parser: argparse.ArgumentParser, title: str, flags: Flags) -> None:
+    group = parser.add_argument_group(title)
+    for name, settings in flags.items():
+        numeric = {"metavar": "N"} if settings.get("type") in (int, float) else {}
+        group.add_argument(flag(name), **numeric | settings)
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    add(parser, "networks", SOURCE | DROPS | RADIO)
+    add(parser, "reading the --site file", FILE)
+
+
+def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def refuse(arguments: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    for name in given(arguments, names):
+        raise ValueError(f"{flag(name)} has no use {reason}.")
+
+
+def oracle_options(arguments: argparse.Namespace, flags: Flags = ORACLE | SWEEP) -> dict[str, Any]:
+    chosen = given(arguments, flags)
+    if "solver" in chosen:
+        import pulp
+
+        if chosen["solver"] not in pulp.listSolvers():
+            raise ValueError(f"--solver must be one of {', '.join(pulp.listSolvers())}.")
+        chosen["solver"] = pulp.getSolver(chosen["solver"], msg=False)
+    return chosen
+
+
+def check_outputs(
+    outputs: Iterable[tuple[str | Path | None, Collection[str] | None]],
+    inputs: Iterable[str | Path | None] = (),
+) -> None:
+    """Before any work: each (path, allowed suffixes) is writable, and is no other file in use."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path is not None}
+    for path, suffixes in outputs:
+        if path is None:
+            continue
+        real = Path(os.path.realpath(path))
+        for other, role in taken.items():
+            same = real.exists() and os.path.exists(other) and real.samefile(other)
+            if same or str(real) == other:
+                raise ValueError(f"{path} is also {role}. Choose another name for the output.")
+        taken[str(real)] = "another output"
+        if suffixes is not None and Path(path).suffix.lower() not in suffixes:
+            raise ValueError(f"{path} must end in {' or '.join(suffixes)}.")
+        folder = next(parent for parent in real.parents if parent.exists())
+        if real.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise ValueError(f"Cannot write {path}: it is a folder, or {folder} is not writable.")
