@@ -76,16 +76,18 @@ class LongSearch:
         self._annealer.run(0)  # these compile, if they must, before the clock starts
         Tree(*self._problem, threshold=math.inf).run(1)
         clock = Clock(time_limit)
-        # Where a proof is within reach, nearly all the effort goes to it.
         n_ues, n_ans = self._network.snr.shape
-        provable = n_ans <= 45 and n_ues <= 120
+        provable = min(n_ues, n_ans) <= 45 and n_ues <= 120
         steps = self._annealer.round_steps // 4
         while clock.left > 0:
             for count in clock.slices(steps):
                 self._annealer.run(count)
                 self._report()
-            self._lower_ceiling(clock, nodes=steps // 2 if provable else steps // 16)
-            if self._explore(self._main, clock, steps * 12 if provable else steps // 32):
+            # Where a proof is within reach, nearly all effort goes to it. Elsewhere, annealing
+            # comes first until it has had its usual time.
+            nodes = steps if provable or steps > self._annealer.usual_steps else steps // 8
+            self._lower_ceiling(clock, nodes // 2)
+            if self._explore(self._main, clock, nodes * 12 if provable else nodes // 2):
                 rate = rate_of(self._sinr())
                 return Solution(self._best, rate, rate, True)
             steps *= 2

@@ -32,7 +32,10 @@ def locate(name: str | None) -> Path | None:
 def network_from(name: str, arguments: argparse.Namespace) -> udn_gym.Network:
     """Read a file, and state what was read."""
     keywords = options.given(arguments, options.FILE | options.RADIO)
-    reading = read_network(locate(name) or name, **keywords)
+    path = locate(name)
+    if path == udn_gym.MUNICH_GAINS and "unit" in keywords:
+        keywords.setdefault("an_positions", udn_gym.MUNICH_ANS)
+    reading = read_network(path or name, **keywords)
     print(reading.summary(), file=sys.stderr)
     return reading.network
 
@@ -73,6 +76,12 @@ def agent_from(name: str, vecnormalize: str | None = None) -> Any:
     )
 
 
+def agent_files(names: list[str]) -> list[Path]:
+    """The files that these agents may be read from, which no output may replace."""
+    paths = [Path(each) for name in names for each in (name, name.rpartition(":")[0]) if each]
+    return [file for path in paths for file in (path, path / "agent.json") if file.is_file()]
+
+
 def is_sb3_file(name: str) -> bool:
     return name.lower().endswith(".zip")
 
@@ -91,7 +100,7 @@ def _sb3_agent(path: str, vecnormalize: str | None) -> oracle.SB3Agent:
         algorithm: Any = PPO if '"clip_range"' in settings else A2C
         if '"exploration_rate"' in settings:
             algorithm = DQN
-        elif algorithm is PPO and _trained_with_masks(settings):
+        elif algorithm is PPO and "sb3_contrib.common.maskable" in settings:
             algorithm = MaskablePPO
         model = algorithm.load(path, device="cpu")
     except Exception as error:  # unpickling can raise anything
@@ -106,7 +115,3 @@ def _sb3_agent(path: str, vecnormalize: str | None) -> oracle.SB3Agent:
         except Exception as error:
             raise ValueError(f"Cannot load {vecnormalize} as a VecNormalize: {error!r}") from error
     return oracle.SB3Agent(model, normalize=normalize)
-
-
-def _trained_with_masks(settings: str) -> bool:
-    return "sb3_contrib.common.maskable" in settings

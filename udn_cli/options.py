@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 Flags = dict[str, dict[str, Any]]
+PICTURES = (".png", ".pdf", ".svg")
 _SWITCH = {"action": "store_const", "const": True}
 _YES_OR_NO = {"action": argparse.BooleanOptionalAction}
 

@@ -1,21 +1,18 @@
 """Pictures of associations. They need no display, and shape as well as colour tells things apart."""
 
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from udn_gym.arrays import FloatArray, IntArray
 from udn_gym.atomic import atomic_path
-from udn_gym.checks import one_of
 from udn_gym.network import Network
 from udn_gym.viewer import worst_placed
-
-FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 # Okabe and Ito's colours, which colour-blind readers tell apart.
 BLUE, RED, GREEN, PINK, ORANGE, SKY = "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9".split()  # noqa: SIM905
@@ -41,9 +38,6 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
-    from matplotlib import rc_context
-
-    one_of("A picture's suffix", Path(path).suffix.lower(), FIGURE_SUFFIXES)
     with atomic_path(path) as scratch, rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3
         figure.savefig(scratch, dpi=200)
 

@@ -8,6 +8,7 @@ import numpy as np
 from udn_gym.arrays import IntArray
 from udn_gym.episodes import Episodes
 from udn_gym.network import Network
+from udn_gym.text import one_line
 
 _FRAME = {"figsize": (6.4, 6.4), "dpi": 100, "layout": "constrained"}
 
@@ -90,4 +91,4 @@ def describe(network: Network, association: IntArray, next_ue: int = -1) -> str:
         lines.append(f"worst UE: {ues[worst[0]]}, at {worst[1]:.3f} bit/s/Hz")
     if next_ue >= 0:
         lines.append(f"placing UE {ues[next_ue]}")
-    return "\n".join(lines) + "\n"
+    return "\n".join(map(one_line, lines)) + "\n"

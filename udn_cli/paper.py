@@ -1,3 +1,0 @@
-"""x"""
-def add_arguments(p): pass
-def run(a): pass
