@@ -12,7 +12,7 @@ import numpy as np
 
 from udn_gym.arrays import Float32Array, FloatArray, IntArray
 from udn_gym.compiled import kernel, kernel_in_place
-from udn_gym.look_ahead import Outlook, clear, place, sinr_if_on, switch_on
+from udn_gym.look_ahead import Outlook, clear, new_scratch, place, sinrs_if_on, switch_on
 from udn_gym.observation import read_state
 from udn_gym.rates import gain_table
 
@@ -58,7 +58,8 @@ class _Foresight(NamedTuple):
     as_addition: FloatArray  # (n_ans,) the best worst SINR with this AN as the one more
     takes: IntArray  # (n_ans, n_ues) 1 for the UEs that end on the action's AN
     active: IntArray  # (n_ans,) scratch
-    loads: IntArray  # (n_ans,) scratch
+    added: FloatArray  # (n_ans,) scratch
+    scratch: FloatArray
 
 
 @kernel
@@ -85,10 +86,11 @@ def _sinr(outlook: Outlook, ue: int) -> float:
 @kernel_in_place
 def _add_best_an(trial: Outlook, snr: FloatArray, turn: int, seen: _Foresight) -> None:
     """Switch on the AN that leaves the best worst SINR, even if that is lower than before."""
+    sinrs_if_on(trial, snr, turn + 1, -1, seen.scratch, seen.added)
     chosen, best = -1, -1.0
     for an in range(len(seen.active)):
         if not seen.active[an]:
-            sinr = sinr_if_on(trial, snr, an, turn + 1, -1, seen.loads)
+            sinr = seen.added[an]
             seen.as_addition[an] = max(seen.as_addition[an], sinr)
             if sinr > best:
                 chosen, best = an, sinr
@@ -149,7 +151,8 @@ def _fill(
             np.zeros(n_ans),
             np.empty((n_ans, n_ues), np.int64),
             np.empty(n_ans, np.int64),
-            np.empty(n_ans, np.int64),
+            np.empty(n_ans),
+            new_scratch(n_ans),
         )
         _foresee(now, trial, snr[row], turn, loads, seen)
         best = seen.worst.max()

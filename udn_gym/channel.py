@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from udn_gym.arrays import FloatArray
+from udn_gym.arrays import BoolArray, FloatArray
 from udn_gym.checks import finite_number, one_of
+from udn_gym.compiled import kernel
 
 SPEED_OF_LIGHT = 299_792_458.0
 LOS_MODES = ("random", "always", "never")
@@ -49,8 +50,13 @@ def tr38901_umi(
 
 def umi_los_probability(ground_m: FloatArray) -> FloatArray:
     """The chance of a line of sight, which both UMi models share."""
+    return _near_or_lucky(ground_m.ravel(), np.exp(ground_m.ravel() * (-1 / 36))).reshape(ground_m.shape)
+
+
+@kernel
+def _near_or_lucky(ground_m: FloatArray, decay: FloatArray) -> FloatArray:
     near = 18 / np.maximum(ground_m, 18)
-    return near + np.exp(ground_m * (-1 / 36)) * (1 - near)
+    return near + decay * (1 - near)
 
 
 class PathLossModel(NamedTuple):
@@ -64,6 +70,23 @@ PATH_LOSS_MODELS = {
     "itu-umi": PathLossModel(itu_umi, umi_los_probability, 3.0, 4.0),
     "tr38901-umi": PathLossModel(tr38901_umi, umi_los_probability, 4.0, 7.82),
 }
+
+
+@kernel
+def _shadowed(
+    is_los: BoolArray,
+    los_db: FloatArray,
+    nlos_db: FloatArray,
+    normal: FloatArray,
+    los_spread_db: float,
+    nlos_spread_db: float,
+) -> FloatArray:
+    loss_db = np.empty(len(is_los))
+    for link in range(len(is_los)):
+        los = los_db[link] + los_spread_db * normal[link]
+        nlos = nlos_db[link] + nlos_spread_db * normal[link]
+        loss_db[link] = los if is_los[link] else nlos
+    return loss_db
 
 
 @dataclass(frozen=True)
@@ -93,11 +116,10 @@ class Channel:
         model = PATH_LOSS_MODELS[self.path_loss]
         los_db, nlos_db = model.loss_db(ground_m, an_height_m, ue_height_m, self.carrier_ghz)
         is_los = rng.random(ground_m.shape) < self._los_probability(ground_m)
-        if self.shadowing:
-            normal = rng.standard_normal(ground_m.shape)
-            los_db += model.los_shadowing_db * normal
-            nlos_db += model.nlos_shadowing_db * normal
-        return nlos_db + is_los * (los_db - nlos_db)
+        normal = rng.standard_normal(is_los.size) if self.shadowing else np.zeros(is_los.size)
+        spreads_db = model.los_shadowing_db, model.nlos_shadowing_db
+        loss_db = _shadowed(is_los.ravel(), los_db.ravel(), nlos_db.ravel(), normal, *spreads_db)
+        return loss_db.reshape(ground_m.shape)
 
     def mean_loss_db(
         self, ground_m: FloatArray, an_height_m: Height, ue_height_m: Height

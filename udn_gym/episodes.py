@@ -9,7 +9,7 @@ import numpy as np
 
 from udn_gym.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from udn_gym.compiled import kernel, kernel_in_place
-from udn_gym.look_ahead import Outlook, clear, place, sinr_after
+from udn_gym.look_ahead import Outlook, clear, new_scratch, place, sinrs_after
 from udn_gym.observation import layout, squash
 from udn_gym.rates import mimo_gain, min_sinr, rate_of
 from udn_gym.scenario import Drops
@@ -36,7 +36,7 @@ class Episodes:
         with np.errstate(divide="ignore"):
             log_snr = np.log10(drops.snr)
         self.order = placing_order(drops.snr)
-        self._snr, self._reals, self._counts, self.observations, self.masks = _start(
+        self._snr, self._reals, self._counts, self._scratch, self.observations, self.masks = _start(
             drops.snr, log_snr, drops.antennas, self._layout, self.order
         )
         self.values = np.zeros(self.batch)
@@ -55,6 +55,7 @@ class Episodes:
             self.drops.antennas,
             self._reals,
             self._counts,
+            self._scratch,
             self.observations,
             self.masks,
             self.values,
@@ -90,7 +91,7 @@ class Episodes:
 # numba takes a plain array from Python far faster than a named tuple, so the state is packed:
 # reals[episode] and counts[episode] hold these rows, and `at` is the observation's Layout.
 _SIGNAL, _NOISE, _GAINS, _AHEAD = range(4)
-_CHOSEN, _SERVER, _FINAL_LOADS, _LOADS, _SCRATCH = range(5)
+_CHOSEN, _SERVER, _FINAL_LOADS, _LOADS = range(4)
 _SNR, _PLACED, _TURN, _OWN_SNR, _LOAD, _LOOK_AHEAD, _BEST, _ANTENNAS, _SIZE = range(9)
 
 
@@ -105,6 +106,7 @@ def _show_turn(
     snr: FloatArray,
     turn: int,
     counts: IntArray,
+    scratch: FloatArray,
     ahead: FloatArray,
     observation: Float32Array,
     at: IntArray,
@@ -118,10 +120,9 @@ def _show_turn(
             observation[at[_BEST] + an] = 0
         return
     observation[at[_TURN] + turn] = 1
-    scratch = counts[_SCRATCH, :n_ans]
+    sinrs_after(outlook, snr, turn, counts[_LOADS], scratch, ahead)
     best = 1e-300
     for an in range(n_ans):
-        ahead[an] = sinr_after(outlook, snr, turn, an, counts[_LOADS, an] > 0, scratch)
         best = max(best, ahead[an])
     for an in range(n_ans):
         observation[at[_OWN_SNR] + an] = observation[turn * n_ans + an]
@@ -153,14 +154,15 @@ def placing_order(snr: FloatArray) -> IntArray:
 @kernel
 def _start(
     snr: FloatArray, log_snr: FloatArray, antennas: IntArray, at: IntArray, order: IntArray
-) -> tuple[FloatArray, FloatArray, IntArray, Float32Array, np.ndarray]:
+) -> tuple[FloatArray, FloatArray, IntArray, FloatArray, Float32Array, np.ndarray]:
     batch, n_ues, n_ans = snr.shape
     ordered = np.empty((batch, n_ues, n_ans))
     reals = np.empty((batch, 4, max(n_ues + 2, n_ans)))
-    counts = np.zeros((batch, 5, max(n_ues, n_ans)), np.int64)
+    counts = np.zeros((batch, 4, max(n_ues, n_ans)), np.int64)
     observations = np.zeros((batch, at[_SIZE]), np.float32)
-    _fill_start(snr, log_snr, antennas, at, order, ordered, reals, counts, observations)
-    return ordered, reals, counts, observations, np.ones((batch, n_ans), np.int8)
+    scratch = new_scratch(n_ans)
+    _fill_start(snr, log_snr, antennas, at, order, ordered, reals, counts, scratch, observations)
+    return ordered, reals, counts, scratch, observations, np.ones((batch, n_ans), np.int8)
 
 
 @kernel_in_place
@@ -173,6 +175,7 @@ def _fill_start(
     ordered: FloatArray,
     reals: FloatArray,
     counts: IntArray,
+    scratch: FloatArray,
     observations: Float32Array,
 ) -> None:
     batch, n_ues, n_ans = snr.shape
@@ -189,7 +192,7 @@ def _fill_start(
         loads = count[_FINAL_LOADS, :n_ans]
         outlook = Outlook(count[_SERVER, :n_ues], real[_SIGNAL], real[_NOISE], loads, real[_GAINS])
         clear(outlook)
-        _show_turn(outlook, ordered[row], 0, count, real[_AHEAD], observation, at)
+        _show_turn(outlook, ordered[row], 0, count, scratch, real[_AHEAD], observation, at)
 
 
 @kernel_in_place
@@ -198,6 +201,7 @@ def _step(
     antennas: IntArray,
     reals: FloatArray,
     counts: IntArray,
+    scratch: FloatArray,
     observations: Float32Array,
     masks: np.ndarray,
     values: FloatArray,
@@ -223,8 +227,7 @@ def _step(
 
         before = values[row]
         if turn == n_ues - 1:
-            chosen, scratch = count[_CHOSEN, :n_ues], count[_SCRATCH, :n_ans]
-            values[row] = rate_of(min_sinr(snr[row], antennas[row], chosen, scratch))
+            values[row] = rate_of(min_sinr(snr[row], antennas[row], count[_CHOSEN, :n_ues], loads))
         elif dense:
             values[row] = rate_of(real[_AHEAD, an])
         rewards[row] = values[row] - before
@@ -232,7 +235,7 @@ def _step(
         observation[at[_PLACED] + turn * n_ans + an] = 1
         observation[at[_TURN] + turn] = 0
         observation[at[_LOAD] + an] = count[_LOADS, an] / n_ues
-        _show_turn(outlook, snr[row], turn + 1, count, real[_AHEAD], observation, at)
+        _show_turn(outlook, snr[row], turn + 1, count, scratch, real[_AHEAD], observation, at)
     return -1
 
 

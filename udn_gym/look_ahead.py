@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from udn_gym.arrays import FloatArray, IntArray
-from udn_gym.compiled import kernel_in_place
+from udn_gym.compiled import kernel, kernel_in_place
 
 
 class Outlook(NamedTuple):
@@ -58,35 +58,6 @@ def switch_on(outlook: Outlook, snr: FloatArray, an: int, waiting: int, taker: i
 
 
 @kernel_in_place
-def sinr_if_on(
-    outlook: Outlook, snr: FloatArray, an: int, waiting: int, taker: int, loads: IntArray
-) -> float:
-    """The worst SINR after `switch_on`, without changing the outlook. `loads` is scratch."""
-    server, signal, noise, _, gains = outlook
-    n_ues = len(snr)
-    worst = math.inf
-    if taker == 0:
-        for ue in range(n_ues):
-            worst = min(worst, snr[ue, an])
-        return gains[n_ues] * worst
-    for other in range(len(loads)):
-        loads[other] = outlook.loads[other]
-    load = 0
-    for ue in range(n_ues):
-        link = snr[ue, an]
-        moves = (ue == taker) | ((ue >= waiting) & (link > signal[ue]))
-        loads[np.uint64(server[ue])] -= moves
-        load += moves
-    for ue in range(n_ues):
-        link = snr[ue, an]
-        moves = (ue == taker) | ((ue >= waiting) & (link > signal[ue]))
-        staying = loads[np.uint64(server[ue])]
-        own, lost = (link, signal[ue]) if moves else (signal[ue], link)
-        worst = min(worst, gains[np.uint64(load if moves else staying)] * own / (noise[ue] + lost))
-    return worst
-
-
-@kernel_in_place
 def place(outlook: Outlook, snr: FloatArray, turn: int, an: int, active: bool) -> None:
     """Update the outlook for UE `turn` taking `an`, which is already `active` or comes on."""
     if active:
@@ -95,19 +66,69 @@ def place(outlook: Outlook, snr: FloatArray, turn: int, an: int, active: bool) -
         switch_on(outlook, snr, an, turn + 1, turn)
 
 
+@kernel
+def new_scratch(n_ans: int) -> FloatArray:
+    """Working space for the two functions below."""
+    return np.empty((2, n_ans + 1, n_ans))
+
+
 @kernel_in_place
-def sinr_after(
-    outlook: Outlook, snr: FloatArray, turn: int, an: int, active: bool, loads: IntArray
-) -> float:
-    """The worst SINR after `place`, without changing the outlook. `loads` (n_ans,) is scratch."""
-    if not active:
-        return sinr_if_on(outlook, snr, an, turn + 1, turn, loads)
-    server, signal, noise, _, gains = outlook
-    left = server[turn]
-    load = outlook.loads[an] + (an != left)
-    worst = gains[load] * snr[turn, an] / _noise_on(outlook, snr, turn, an)
-    for ue in range(len(snr)):
-        load = outlook.loads[np.uint64(server[ue])] + (server[ue] == an) - (server[ue] == left)
-        sinr = gains[np.uint64(load)] * signal[ue] / noise[ue]
-        worst = min(worst, sinr if ue != turn else math.inf)
-    return worst
+def sinrs_if_on(
+    outlook: Outlook, snr: FloatArray, waiting: int, taker: int, scratch: FloatArray, out: FloatArray
+) -> None:
+    """The worst SINR after `switch_on`, for all inactive ANs at once: the loops over them vectorise.
+
+    Column `an` of `counts` and `weakest` holds, for each server, the number of UEs and the lowest
+    SINR before the MIMO gain. The last row is for the UEs that move to `an` itself.
+    """
+    server, signal, noise, loads, gains = outlook
+    n_ues, n_ans = snr.shape
+    counts, weakest = scratch[0], scratch[1]
+    for row in range(n_ans + 1):
+        if row == n_ans or loads[row] > 0:
+            for an in range(n_ans):
+                counts[row, an], weakest[row, an] = 0.0, math.inf
+    for ue in range(n_ues):
+        own, rest, row = signal[ue], noise[ue], np.uint64(server[ue])
+        bar = -1.0 if ue == taker or taker == 0 else own if ue >= waiting else math.inf
+        for an in range(n_ans):
+            link = snr[ue, an]
+            moves = link > bar
+            base = (link if moves else own) / (rest + (own if moves else link))
+            counts[row, an] += not moves
+            counts[n_ans, an] += moves
+            weakest[row, an] = min(weakest[row, an], math.inf if moves else base)
+            weakest[n_ans, an] = min(weakest[n_ans, an], base if moves else math.inf)
+    for an in range(n_ans):
+        out[an] = math.inf
+    for row in range(n_ans + 1):
+        if row == n_ans or loads[row] > 0:
+            for an in range(n_ans):
+                out[an] = min(out[an], gains[np.uint64(counts[row, an])] * weakest[row, an])
+
+
+@kernel_in_place
+def sinrs_after(
+    outlook: Outlook, snr: FloatArray, turn: int, placed: IntArray, scratch: FloatArray, out: FloatArray
+) -> None:
+    """The worst SINR after `place`, for every action. `placed` counts each AN's placed UEs."""
+    server, signal, noise, loads, gains = outlook
+    n_ues, n_ans = snr.shape
+    sinrs_if_on(outlook, snr, turn + 1, turn, scratch, out)
+    if turn == 0:
+        return
+    # Taking an active AN changes two loads and nothing else. The AN that takes one more UE only
+    # gets worse, so it may stay in `others`.
+    weakest = scratch[1, 0]
+    for an in range(n_ans):
+        weakest[an] = math.inf
+    others = math.inf
+    for ue in range(n_ues):
+        if ue != turn:
+            row, base = np.uint64(server[ue]), signal[ue] / noise[ue]
+            weakest[row] = min(weakest[row], base)
+            others = min(others, gains[np.uint64(loads[row] - (server[ue] == server[turn]))] * base)
+    for an in range(n_ans):
+        if placed[an] > 0:
+            base = min(weakest[an], snr[turn, an] / _noise_on(outlook, snr, turn, an))
+            out[an] = min(others, gains[loads[an] + (an != server[turn])] * base)

@@ -141,7 +141,8 @@ def _place(
     """Turn uniform pairs into positions in the discs, UEs first, and the links' 2-D lengths."""
     count, n_nodes, _ = uniform.shape
     positions = np.empty((count, n_nodes, 2))
-    ground_m = np.empty((count, n_ues, n_nodes - n_ues))
+    n_ans = n_nodes - n_ues
+    ground_m, an_x, an_y = np.empty((count, n_ues, n_ans)), np.empty(n_ans), np.empty(n_ans)
     for drop in range(count):
         for node in range(n_nodes):
             disc = ue_radius_m if node < n_ues else an_radius_m
@@ -149,11 +150,15 @@ def _place(
             angle = 2 * math.pi * uniform[drop, node, 1]
             positions[drop, node, 0] = radius * math.cos(angle)
             positions[drop, node, 1] = radius * math.sin(angle)
+        for an in range(n_ans):
+            an_x[an], an_y[an] = positions[drop, n_ues + an, 0], positions[drop, n_ues + an, 1]
         for ue in range(n_ues):
             x, y = positions[drop, ue, 0], positions[drop, ue, 1]
-            for an in range(n_nodes - n_ues):
-                dx, dy = x - positions[drop, n_ues + an, 0], y - positions[drop, n_ues + an, 1]
-                ground_m[drop, ue, an] = math.sqrt(dx * dx + dy * dy)
+            for an in range(n_ans):
+                ground_m[drop, ue, an] = (x - an_x[an]) ** 2 + (y - an_y[an]) ** 2
+    flat = ground_m.reshape(-1)
+    for link in range(len(flat)):
+        flat[link] = math.sqrt(flat[link])
     return positions, ground_m
 
 

@@ -14,7 +14,8 @@ class Row(NamedTuple):
 
 
 _TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
+    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-")
     | dict.fromkeys("\u00a0\u202f\u2009", " ")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
     | {"\u221e": "inf"}
@@ -50,6 +51,13 @@ def any_number(cell: Cell) -> float | None:
     """The value with whichever decimal mark fits: enough to tell numbers from text."""
     value = number(cell, ".")
     return number(cell, ",") if value is None else value
+
+
+def is_damaged_number(cell: Cell) -> bool:
+    """Whether a text is a number with something wrong, such as "<-110", and no date or code."""
+    text = tidy(str(cell))
+    numberlike = re.fullmatch(r"[<>~=(\[' ]*[-+]?[.,]?\d[\d.,e+-]*[^\d:/]*", text)
+    return bool(numberlike) and not re.fullmatch(r"\d{4}-\d\d-\d\d|\d+\.\d+\.\d+|\d+[a-z]", text)
 
 
 def label(cell: Cell) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from udn_gym.files import limits, names
-from udn_gym.files.cells import Cell, Missing, Row, any_number, label
+from udn_gym.files.cells import Cell, Missing, Row, any_number, is_damaged_number, label
 from udn_gym.files.table import Table, counts_up
 
 _MOST_TITLES = 50
@@ -149,10 +149,12 @@ def _find_header(rows: list[Row], frame: _Frame) -> tuple[Row | None, int]:
 
 
 def _is_better_header(row: Row, above: Row) -> bool:
-    """A second row of words replaces the first, unless it repeats itself as bad data would."""
-    filled = _filled(row)
-    has_numbers = any(any_number(cell) is not None for cell in filled)
-    return len(set(filled)) == len(filled) >= len(_filled(above)) - 1 and not has_numbers
+    """A second row of words replaces the first, which was a title, unless it may be bad data."""
+    filled, before = _filled(row), _filled(above)
+    known, known_before = ([c for c in cells if names.role(str(c))] for cells in (filled, before))
+    if any(any_number(cell) is not None or is_damaged_number(cell) for cell in filled):
+        return False
+    return len(set(filled)) == len(filled) >= len(before) - 1 and len(known) >= len(known_before)
 
 
 def _numbers_are_names(rows: list[Row], frame: _Frame) -> bool:

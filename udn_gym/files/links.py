@@ -56,7 +56,7 @@ def row_positions(table: Table) -> tuple[FloatArray | None, list[int]]:
     if len(columns) < 2:
         return None, []
     try:
-        positions = table.numbers(columns, large_values=False)
+        positions = table.numbers(columns, large_values=False, suffix="m")
     except ValueError:  # they only serve for drawing, and are then listed as left out
         return None, []
     return (positions, columns) if np.isfinite(positions).all() else (None, [])

@@ -9,7 +9,7 @@ import numpy as np
 
 from udn_gym.arrays import FloatArray
 from udn_gym.files import names
-from udn_gym.files.cells import Cell, Missing, decimal_mark, label, number, tidy
+from udn_gym.files.cells import Cell, Missing, decimal_mark, is_damaged_number, label, number, tidy
 
 Columns = str | int | Sequence[str | int]
 
@@ -51,9 +51,7 @@ class Table:
         for cell in cells:
             if self.missing.is_text(cell):
                 found = True
-                if re.match(r"[<>~=(\[' ]*[-+]?[.,]?\d[\d.,e+-]*[^\d:/]*$", tidy(str(cell))) and not (
-                    re.fullmatch(r"\d{4}-\d\d-\d\d|\d+\.\d+\.\d+|\d+[a-z]", tidy(str(cell)))
-                ):
+                if is_damaged_number(cell):
                     return False
             elif cell != "" and not _is_no_link(cell):
                 return False

@@ -30,16 +30,30 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             text = data.decode(candidate)
         except LookupError:
             raise ValueError(f"--encoding {candidate} is not a known text encoding.") from None
-        except UnicodeError:
+        except UnicodeError as error:
+            if candidate == "utf-8" and isinstance(error, UnicodeDecodeError):
+                _refuse_mixed_encodings(data, error.start)
             continue
-        if re.search("[\x00-\x08\x0e-\x19\ud800-\udfff]", text):
-            break
+        if control := re.search("[\x00-\x08\x0e-\x19\ud800-\udfff]", text):
+            line = text.count("\n", 0, control.start()) + 1
+            raise ValueError(
+                f"line {line} holds the character {control[0]!a}, so this is no text table in "
+                f"{candidate}. If it has another encoding, pass --encoding."
+            )
         if candidate != candidates[0]:
             notes.append(f"Read as {candidate}; if names look wrong, pass --encoding.")
         return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     raise ValueError(
         f"it is not text in {' or '.join(candidates)}. If it is a text table, pass --encoding."
     )
+
+
+def _refuse_mixed_encodings(data: bytes, fault: int) -> None:
+    """Mostly UTF-8 with a stray byte is no code page: reading it as one would split a name in two."""
+    text = data[:1_000_000].decode(errors="replace")
+    if len(re.findall("[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd"):
+        line = data.count(b"\n", 0, fault) + 1
+        raise ValueError(f"line {line} is not UTF-8, but other text is. Mend it, or pass --encoding.")
 
 
 def _likely_encodings(data: bytes) -> list[str]:

@@ -1,0 +1,52 @@
+"""How the suites were made. A released suite never changes: a new one gets a new name."""
+
+import argparse
+import itertools
+
+import numpy as np
+
+import oracle
+from oracle.suites import FOLDER, write_suite
+from udn_gym import MUNICH_GAINS, Network, Scenario, SiteScenario, held_out, load_network
+
+
+def drops(scenario, count, seed):
+    return held_out(scenario, count, seed, purpose="suite")
+
+
+def mix():
+    grid = itertools.product((2, 4, 6, 8, 10), (10, 20, 30), (50, 100, 150, 200, 250))
+    scenarios = [Scenario(10, n_ans, antennas, snr_db) for n_ans, snr_db, antennas in grid]
+    rounds = zip(*(drops(each, 12, 100 + i) for i, each in enumerate(scenarios)), strict=True)
+    return [network for one_of_each in rounds for network in one_of_each]
+
+
+def munich():
+    return drops(SiteScenario(load_network(MUNICH_GAINS, "gain-db")), 1000, 4)
+
+
+# name: (description, networks, seconds a network)
+SUITES = {
+    "paper-v1": ("10x10, 100 antennas, 30 dB", lambda: drops(Scenario(), 1000, 1), None),
+    "mix-v1": ("10 UEs; 2 to 10 ANs, 10 to 30 dB, 50 to 250 antennas", mix, None),
+    "20x20-v1": ("20x20, 100 antennas, 30 dB", lambda: drops(Scenario(20, 20), 500, 3), None),
+    "munich-v1": ("10 UEs of the ray-traced Munich site, 12 ANs", munich, None),
+    "50x50-v1": ("50x50, 100 antennas, 30 dB; open", lambda: drops(Scenario(50, 50), 30, 5), 40),
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--workers", type=int)
+    workers = parser.parse_args().workers
+    for name, (description, draw, seconds) in SUITES.items():
+        path = FOLDER / f"{name}.npz"
+        if not path.exists():
+            networks = tuple(Network(each.snr.astype(np.float32), each.antennas) for each in draw())
+            solutions = oracle.solve_many(networks, time_limit=seconds, workers=workers)
+            write_suite(oracle.Suite(name, description, networks, tuple(solutions)), path)
+            print("wrote", name, flush=True)
+
+
+if __name__ == "__main__":
+    main()
