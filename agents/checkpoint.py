@@ -63,7 +63,9 @@ class Checkpoint:
         try:
             learner.agent.module.load_state_dict(self._under("weights/"))
         except RuntimeError as error:
-            raise ValueError(f"{self._path} is damaged: its weights do not fit its plan.") from error
+            raise ValueError(
+                f"{self._path} is damaged: its weights do not fit its plan."
+            ) from error
         for number, optimizer in enumerate(learner.optimizers):
             state: dict[int, dict[str, torch.Tensor]] = {}
             for key, tensor in self._under(f"optimizer{number}/").items():

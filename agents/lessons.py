@@ -93,7 +93,7 @@ def reinforcement(net: EquivariantNet, drops: Drops, rng: np.random.Generator) -
         share = np.broadcast_to(visits[:, None] / ROLLOUTS, advantages.shape)
         parts.append(np.stack([advantages, turn.log_probs, share], axis=1))
     targets = np.concatenate(parts)
-    targets[:, 0] /= (rewards.reshape(rates.shape).std(axis=1).mean() + 0.01)
+    targets[:, 0] /= rewards.reshape(rates.shape).std(axis=1).mean() + 0.01
     advantages, log_probs, share = targets.transpose(1, 0, 2)
     probs = np.exp(log_probs)
     pull = np.abs(advantages - probs * advantages.sum(axis=1, keepdims=True))

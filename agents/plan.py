@@ -35,7 +35,12 @@ class Plan:
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
-        for name, minimum in (("steps", 1), ("rl_steps", 0), ("seed", 0), ("validation_networks", 1)):
+        for name, minimum in (
+            ("steps", 1),
+            ("rl_steps", 0),
+            ("seed", 0),
+            ("validation_networks", 1),
+        ):
             vars(self)[name] = whole_number(name, getattr(self, name), minimum, 2**63)
         if self.rl_steps and self.method != "imitate":
             raise ValueError(f'rl_steps come after "imitate", and the method is "{self.method}".')

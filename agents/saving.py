@@ -42,7 +42,9 @@ def write_agent(agent: LearnedAgent, folder: Path, training: dict[str, Any] | No
     record |= {"sha256": hashlib.sha256(weights).hexdigest(), "training": training}
     with atomic_path(folder / WEIGHTS) as scratch:
         scratch.write_bytes(weights)
-    write_text(folder / DESCRIPTION, json.dumps(record | {"packages": package_versions()}, indent=2))
+    write_text(
+        folder / DESCRIPTION, json.dumps(record | {"packages": package_versions()}, indent=2)
+    )
 
 
 def on_cpu(tensors: dict[str, torch.Tensor]) -> dict[str, torch.Tensor]:

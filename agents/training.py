@@ -96,7 +96,9 @@ def _device(name: str) -> torch.device:
     return device
 
 
-def _check_folder(folder: Path, plan: Plan | None, resume: bool, overwrite: bool) -> Checkpoint | None:
+def _check_folder(
+    folder: Path, plan: Plan | None, resume: bool, overwrite: bool
+) -> Checkpoint | None:
     """Refuse to lose anything in `folder`. Returns its checkpoint if resuming."""
     if resume and overwrite:
         raise ValueError("Choose one of resume and overwrite.")

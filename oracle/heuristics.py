@@ -31,11 +31,10 @@ def switch_off(network: Network) -> IntArray:
     UEs take their strongest active AN.
     """
     state = (by_an(network), network.antennas, nobody_pinned(network))
-    active = np.ones(network.n_ans, np.int64)
+    allowed = np.ones(network.n_ans, np.int64)
     best = greedy(network)
-    value = 0.0
-    for _ in range(network.n_ans):
-        value = _drop_one(*state, active, best, value)
+    for _ in range(network.n_ans - 1):
+        _drop_one(*state, allowed, best)
     return best
 
 
@@ -75,7 +74,9 @@ class Annealer:
         self._step = 0
         self.round_steps = min(40 + n_ans**3 // 30, 6000)
         # 100 rounds, and fewer where a step is dear.
-        self.usual_steps = self.round_steps * max(2, min(100, 16_000_000 // n_ues // self.round_steps))
+        self.usual_steps = self.round_steps * max(
+            2, min(100, 16_000_000 // n_ues // self.round_steps)
+        )
 
     def run(self, steps: int) -> None:
         _anneal(*self._problem, self._active, self._step, steps, self.round_steps)
@@ -116,22 +117,24 @@ def first_guess(state: Balance, best: IntArray) -> float:
 
 @kernel
 def _drop_one(
-    snr: FloatArray, antennas: int, pinned: IntArray, active: IntArray, best: IntArray, value: float
-) -> float:
-    """Offer the active set to `best`, then switch off the AN that leaves the best set."""
+    snr: FloatArray, antennas: int, pinned: IntArray, allowed: IntArray, best: IntArray
+) -> None:
+    """Disallow the AN whose loss leaves the best association, and keep that if it beats `best`."""
     state = new_balance(snr, antennas, pinned)
-    copy_into(state.active, active)
-    value = max(value, _offer(state, value, 0, best, value))
+    value = value_of(state, best)
     dropped, left = 0, -1.0
-    for an in range(len(active)):
-        if active[an]:
+    for an in range(len(allowed)):
+        if allowed[an]:
+            copy_into(state.active, allowed)
             state.active[an] = 0
-            found = try_active_set(state, max(left, 0.0), 0)
-            state.active[an] = 1
-            if found > left:
+            try_active_set(state, -1.0, 0)
+            found = value_of(state, state.association)  # allowed ANs that nobody takes are off
+            if found > left * BETTER:
                 dropped, left = an, found
-    active[dropped] = 0
-    return value
+            if found > value * BETTER:
+                value = found
+                copy_into(best, state.association)
+    allowed[dropped] = 0
 
 
 @kernel_in_place

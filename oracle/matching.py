@@ -34,7 +34,7 @@ def match(node: Node, matching: Matching) -> bool:
         association[ue] = chosen
         if chosen >= 0:
             loads[chosen] += 1
-    for ue in range(len(association)):  # noqa: SIM110 (numba has no generator expressions)
+    for ue in range(len(association)):
         if association[ue] < 0 and not _augment(node, matching, ue):
             return False
     return True

@@ -46,7 +46,18 @@ def new_node(snr: FloatArray, antennas: int) -> Node:
     gains, margin = gain_table(n_ues, antennas), np.empty((n_ans, n_ues))
     low, high, served = per_an[0], per_an[1], per_an[2]
     return Node(
-        snr, gains, low, high, whole[0], served, real[0], real[1], margin, real[2], whole[1], real[3]
+        snr,
+        gains,
+        low,
+        high,
+        whole[0],
+        served,
+        real[0],
+        real[1],
+        margin,
+        real[2],
+        whole[1],
+        real[3],
     )
 
 

@@ -71,7 +71,7 @@ def build(network: Network, floor: float, clock: Clock) -> Formulation:
     for m in M:
         pairs = list(itertools.product(K, (j for j in M if j != m)))
         S = pulp.lpSum(alpha[i, m] for i in K)
-        problem += S <= L  # noqa: SIM300 (implied by (13), but for weights that were negligible)
+        problem += S <= L
         # Step 1, (6)
         z = {(i, j): both(f"z_{i}_{m}_{j}", alpha[i, m], rho[j]) for i, j in pairs}
         for k in K:

@@ -70,7 +70,9 @@ def _report(record: dict[str, Any]) -> Report:
     fields = {field.name: record[field.name] for field in dataclasses.fields(Report)}
     count, runs = len(fields["networks"]), len(fields["associations"])
     for kinds, shape in ((_PER_NETWORK, (count,)), (_PER_RUN, (runs, count))):
-        fields |= {name: np.array(fields[name], kind).reshape(shape) for name, kind in kinds.items()}
+        fields |= {
+            name: np.array(fields[name], kind).reshape(shape) for name, kind in kinds.items()
+        }
     if fields["regrets"] is not None:
         fields["regrets"] = np.array(fields["regrets"], float).reshape(count, -1)
     return Report(**fields | {"networks": tuple(fields["networks"])})

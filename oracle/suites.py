@@ -76,7 +76,9 @@ def read_suite(path: Path) -> Suite:
     sizes = arrays["sizes"].astype(np.int64)
     snrs = np.split(arrays["snr"], np.cumsum(sizes[:, 0] * sizes[:, 1])[:-1])
     associations = np.split(arrays["associations"].astype(np.int64), np.cumsum(sizes[:, 0])[:-1])
-    networks = [Network(snr.reshape(size[:2]), size[2]) for snr, size in zip(snrs, sizes, strict=True)]
+    networks = [
+        Network(snr.reshape(size[:2]), size[2]) for snr, size in zip(snrs, sizes, strict=True)
+    ]
     values = zip(associations, arrays["rates"].tolist(), arrays["proved"].tolist(), strict=True)
     solutions = [
         Solution(association, rate, bound, proved, "" if proved else "best known")

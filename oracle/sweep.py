@@ -86,7 +86,9 @@ def _expected_seconds(network: Network, method: str) -> float:
     return 1e-8 * network.n_ues**2 * 1.35 ** min(network.n_ans, 60) + 1e-5
 
 
-def _spread(left: Chunk, options: dict[str, Any], workers: int | None, address: str | None) -> Results:
+def _spread(
+    left: Chunk, options: dict[str, Any], workers: int | None, address: str | None
+) -> Results:
     chunks: list[Chunk] = []
     seconds, total = _CHUNK_SECONDS, 0.0
     for index, network in left.items():
@@ -115,7 +117,9 @@ def _on_cluster(chunks: list[Chunk], options: dict[str, Any], address: str) -> R
     try:
         import distributed
     except ImportError as error:
-        raise ValueError('A scheduler needs Dask: install udn-gym with its extra "dask".') from error
+        raise ValueError(
+            'A scheduler needs Dask: install udn-gym with its extra "dask".'
+        ) from error
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -43,7 +43,9 @@ def network_from(name: str, arguments: argparse.Namespace) -> udn_gym.Network:
 def scenario_from(arguments: argparse.Namespace) -> udn_gym.Scenario | udn_gym.SiteScenario:
     if arguments.site is None:
         options.refuse(arguments, options.FILE, "without --site")
-        return udn_gym.Scenario(**options.given(arguments, ["n_ues", *options.DROPS, *options.RADIO]))
+        return udn_gym.Scenario(
+            **options.given(arguments, ["n_ues", *options.DROPS, *options.RADIO])
+        )
     options.refuse(arguments, options.DROPS, "with --site")
     site = network_from(arguments.site, arguments)
     return udn_gym.SiteScenario(site, **options.given(arguments, ["n_ues"]))

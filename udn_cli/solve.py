@@ -60,7 +60,9 @@ def run(arguments: argparse.Namespace) -> int:
     chosen = options.oracle_options(arguments, options.ORACLE)
     if arguments.write_model is not None:
         arguments.json = arguments.json or None
-        options.refuse(arguments, ["json", "out", "plot", "time_limit", "solver"], "with --write-model")
+        options.refuse(
+            arguments, ["json", "out", "plot", "time_limit", "solver"], "with --write-model"
+        )
         network = inputs.network_from(arguments.file, arguments)
         oracle.write_model(network, arguments.write_model, **chosen)
         print(f"Wrote {arguments.write_model}.")
@@ -76,7 +78,9 @@ def run(arguments: argparse.Namespace) -> int:
             raise
         solution, status = watcher.latest, 130
     watcher.finish()
-    print(_as_json(network, solution) if arguments.json else _as_text(network, solution), flush=True)
+    print(
+        _as_json(network, solution) if arguments.json else _as_text(network, solution), flush=True
+    )
     if arguments.out is not None:
         _write_csv(network, solution, arguments.out)
     if arguments.plot is not None:

@@ -9,7 +9,9 @@ _OPEN_SECONDS = 5.0
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--verify", metavar="NAME", help="solve this suite again")
-    options.add(parser, f"solving (an open suite gets {_OPEN_SECONDS:g} s a network)", options.ORACLE)
+    options.add(
+        parser, f"solving (an open suite gets {_OPEN_SECONDS:g} s a network)", options.ORACLE
+    )
     options.add(parser, "spreading the work", options.SWEEP)
 
 
@@ -33,7 +35,9 @@ def run(arguments: argparse.Namespace) -> int:
     fresh = oracle.solve_many(suite, **chosen)
     disagreements = suite.disagreements(fresh)
     pairs = list(zip(suite.solutions, fresh, strict=True))
-    confirmed = sum(new.upper_bound <= old.upper_bound * (1 + oracle.TOLERANCE) for old, new in pairs)
+    confirmed = sum(
+        new.upper_bound <= old.upper_bound * (1 + oracle.TOLERANCE) for old, new in pairs
+    )
     improved = sum(new.min_rate > old.min_rate * (1 + oracle.TOLERANCE) for old, new in pairs)
     for line in disagreements:
         print(line)

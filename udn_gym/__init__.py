@@ -1,5 +1,6 @@
 """The world: networks, their rates, scenarios, files and the `UDNAssoc-v0` environment."""
 
+import multiprocessing
 from pathlib import Path
 
 import gymnasium
@@ -29,3 +30,11 @@ gymnasium.register(
     entry_point="udn_gym.env:UDNAssocEnv",
     vector_entry_point="udn_gym.vector_env:UDNAssocVectorEnv",
 )
+
+# SubprocVecEnv's workers start from a fork server. They must find the env registered even where
+# no main script imports this package, as in a notebook.
+if "forkserver" in multiprocessing.get_all_start_methods():
+    from multiprocessing import forkserver
+
+    _preloaded = getattr(getattr(forkserver, "_forkserver", None), "_preload_modules", ["__main__"])
+    forkserver.set_forkserver_preload([*_preloaded, "udn_gym"])

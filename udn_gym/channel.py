@@ -50,7 +50,9 @@ def tr38901_umi(
 
 def umi_los_probability(ground_m: FloatArray) -> FloatArray:
     """The chance of a line of sight, which both UMi models share."""
-    return _near_or_lucky(ground_m.ravel(), np.exp(ground_m.ravel() * (-1 / 36))).reshape(ground_m.shape)
+    return _near_or_lucky(ground_m.ravel(), np.exp(ground_m.ravel() * (-1 / 36))).reshape(
+        ground_m.shape
+    )
 
 
 @kernel

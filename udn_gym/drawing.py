@@ -86,7 +86,9 @@ def _draw_map(
     crowded = max(network.n_ues, network.n_ans) > _MOST_LABELS
     size = 50 if crowded else 130
     axes.scatter(*ans[on].T, size, BLUE, marker="^", label="AN on", zorder=3)
-    axes.scatter(*ans[~on].T, size, "white", marker="^", edgecolors="0.45", label="AN off", zorder=2)
+    axes.scatter(
+        *ans[~on].T, size, "white", marker="^", edgecolors="0.45", label="AN off", zorder=2
+    )
     axes.scatter(*ues[placed].T, size / 4, "black", label="UE", zorder=3)
     if not placed.all():
         axes.scatter(*ues[~placed].T, size / 4, "white", edgecolors="black", label="waiting")
@@ -98,7 +100,9 @@ def _draw_map(
     centre = (everything.min(axis=0) + everything.max(axis=0)) / 2
     reach = max(0.56 * np.ptp(everything, axis=0).max(), 1.0)
     axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
-    axes.set(xlim=(centre[0] - reach, centre[0] + reach), ylim=(centre[1] - reach, centre[1] + reach))
+    axes.set(
+        xlim=(centre[0] - reach, centre[0] + reach), ylim=(centre[1] - reach, centre[1] + reach)
+    )
     return ues
 
 

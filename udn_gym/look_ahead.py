@@ -74,7 +74,12 @@ def new_scratch(n_ans: int) -> FloatArray:
 
 @kernel_in_place
 def sinrs_if_on(
-    outlook: Outlook, snr: FloatArray, waiting: int, taker: int, scratch: FloatArray, out: FloatArray
+    outlook: Outlook,
+    snr: FloatArray,
+    waiting: int,
+    taker: int,
+    scratch: FloatArray,
+    out: FloatArray,
 ) -> None:
     """The worst SINR after `switch_on`, for all inactive ANs at once: the loops over them vectorise.
 
@@ -109,7 +114,12 @@ def sinrs_if_on(
 
 @kernel_in_place
 def sinrs_after(
-    outlook: Outlook, snr: FloatArray, turn: int, placed: IntArray, scratch: FloatArray, out: FloatArray
+    outlook: Outlook,
+    snr: FloatArray,
+    turn: int,
+    placed: IntArray,
+    scratch: FloatArray,
+    out: FloatArray,
 ) -> None:
     """The worst SINR after `place`, for every action. `placed` counts each AN's placed UEs."""
     server, signal, noise, loads, gains = outlook

@@ -125,6 +125,7 @@ class Network:
             an_positions=self.an_positions,
             ue_names=None if self.ue_names is None else [self.ue_names[row] for row in rows],
             an_names=self.an_names,
+            site=True,
         )
 
     def digest(self) -> str:

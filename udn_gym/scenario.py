@@ -226,9 +226,7 @@ def _generator(rng: object) -> np.random.Generator:
 _PURPOSES = ("test", "validation", "suite")
 
 
-def held_out(
-    scenario: Sampler, count: int, seed: int = 0, purpose: str = "test"
-) -> list[Network]:
+def held_out(scenario: Sampler, count: int, seed: int = 0, purpose: str = "test") -> list[Network]:
     """Draw networks from a random stream that no environment or training seed reaches.
 
     Environments and training draw from PCG64. These come from Philox, with a separate key for

@@ -54,7 +54,9 @@ class Setting:
         self, rng: np.random.Generator, count: int, options: dict[str, Any] | None = None
     ) -> Episodes:
         """Begin `count` episodes: on new drops, or on options["network"]."""
-        drops = Drops.of(self._given(options, count)) if options else draw(self.scenario, rng, count)
+        drops = (
+            Drops.of(self._given(options, count)) if options else draw(self.scenario, rng, count)
+        )
         self._check_size(drops.snr.shape[1:])
         return Episodes(drops, self.dense_reward)
 

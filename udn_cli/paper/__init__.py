@@ -22,7 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="how the links' SNR is averaged to set the power (db)",
     )
     options.add(parser, "other readings of the channel", _READING)
-    options.add(parser, "solving (the cache is FOLDER/cache.sqlite)", options.ORACLE | options.SWEEP)
+    options.add(
+        parser, "solving (the cache is FOLDER/cache.sqlite)", options.ORACLE | options.SWEEP
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

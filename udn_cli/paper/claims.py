@@ -68,7 +68,9 @@ CLAIMS = [
     Claim("Fewer active ANs than the baseline", 50, "%", _fewer_active),
     Claim("From 4 to 10 ANs, at 200 antennas", 12.5, "%", _denser),
     Claim("From 100 to 250 antennas, at 6 ANs", 20, "%", _larger),
-    Claim("More antennas gain more than more ANs", None, " points", lambda m: _larger(m) - _denser(m)),
+    Claim(
+        "More antennas gain more than more ANs", None, " points", lambda m: _larger(m) - _denser(m)
+    ),
     Claim(
         "500 antennas at 30 dB: 2 ANs beat 10",
         None,
@@ -95,8 +97,13 @@ def table(means: Means, resampled: Means) -> list[list[str]]:
     for text, paper, unit, figure in CLAIMS:
         low, high = percentile_interval(figure(resampled))
         if paper is None:
-            stated, verdict = "above 0", "agrees" if low > 0 else "differs" if high < 0 else "unclear"
+            stated, verdict = (
+                "above 0",
+                "agrees" if low > 0 else "differs" if high < 0 else "unclear",
+            )
         else:
             stated, verdict = f"{paper:g}{unit}", "agrees" if low <= paper <= high else "differs"
-        rows.append([text, stated, f"{figure(means):.1f}{unit}", f"{low:.1f} to {high:.1f}", verdict])
+        rows.append(
+            [text, stated, f"{figure(means):.1f}{unit}", f"{low:.1f} to {high:.1f}", verdict]
+        )
     return rows

@@ -33,7 +33,9 @@ def write(folder: Path, results: Results, settings: dict[str, Any]) -> str:
     record = header("paper results", 1) | settings | {"packages": package_versions()}
     write_text(folder / "settings.json", json.dumps(record, indent=2) + "\n")
 
-    labels = {scheme: settings["agent"] if scheme == "agent" else scheme for scheme in results.schemes}
+    labels = {
+        scheme: settings["agent"] if scheme == "agent" else scheme for scheme in results.schemes
+    }
     if unproved:
         labels["optimal"] = "best found"
     drawn = (
@@ -78,7 +80,9 @@ def _drop_rows(results: Results) -> list[Any]:
     columns = ["scheme", "drop", "min_rate", "active_ans", "optimum_proved"]
     rows: list[Any] = [["experiment", *Point._fields, *columns]]
     for number, point, scheme in _series(results):
-        arrays = [results.measured[quantity, scheme, point] for quantity in ("min_rate", "active_ans")]
+        arrays = [
+            results.measured[quantity, scheme, point] for quantity in ("min_rate", "active_ans")
+        ]
         drops = zip(*(each.tolist() for each in (*arrays, results.proved[point])), strict=True)
         rows += [[number, *point, scheme, drop, *values] for drop, values in enumerate(drops)]
     return rows

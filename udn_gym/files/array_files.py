@@ -47,7 +47,9 @@ def _pick(shapes: dict[str, Shape], variable: str | None) -> str:
 
 def _npy_header(file: IO[bytes]) -> tuple[Shape, np.dtype]:
     npy = np.lib.format
-    read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    read = (
+        npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    )
     shape, _, dtype = read(file)
     return shape, dtype
 
@@ -94,9 +96,12 @@ def read_mat_hdf5(file: BinaryIO, variable: str | None) -> FloatArray:
             name: root[name]
             for name in own
             if isinstance(root[name], h5py.Dataset)
-            and np.bytes_(root[name].attrs.get("MATLAB_class", "double")).decode() in _MATLAB_NUMBERS
+            and np.bytes_(root[name].attrs.get("MATLAB_class", "double")).decode()
+            in _MATLAB_NUMBERS
         }
-        dataset = datasets[_pick({name: each.shape[::-1] for name, each in datasets.items()}, variable)]
+        dataset = datasets[
+            _pick({name: each.shape[::-1] for name, each in datasets.items()}, variable)
+        ]
         if dataset.external or dataset.is_virtual:
             raise ValueError("the array's data is in other files, which are not followed.")
         _check_kind(dataset.dtype)

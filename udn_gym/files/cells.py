@@ -26,7 +26,9 @@ _INFINITE = {"inf", "+inf", "infinity", "+infinity"}
 
 def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{grouping} ']\d{{3}})+)"
-    return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[+-]?\d+)?", re.ASCII)
+    return re.compile(
+        rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:e[+-]?\d+)?", re.ASCII
+    )
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
@@ -69,7 +71,9 @@ class Missing:
     """The user's own marks for "no link". A number matches by value, a text in any letter case."""
 
     def __init__(self, marks: Cell | Sequence[Cell] | None) -> None:
-        listed = [] if marks is None else list(marks) if isinstance(marks, list | tuple) else [marks]
+        listed = (
+            [] if marks is None else list(marks) if isinstance(marks, list | tuple) else [marks]
+        )
         self.texts = {tidy(str(mark)) for mark in listed}
         self.values = [value for text in self.texts if (value := any_number(text)) is not None]
 

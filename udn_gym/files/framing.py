@@ -90,7 +90,9 @@ def find_table(rows: list[Row], header: bool | None, missing: Missing, notes: li
         raise ValueError("it is empty.")
     frame = _frame(rows, missing)
     if not frame.numeric:
-        raise ValueError(f'it holds no table of numbers; line {rows[-1].line} starts "{_start(rows[-1])}".')
+        raise ValueError(
+            f'it holds no table of numbers; line {rows[-1].line} starts "{_start(rows[-1])}".'
+        )
     head, start = _find_header(rows, frame) if header is not False else (None, 0)
     if head is None:
         start = _count_titles(rows, frame)
@@ -173,7 +175,7 @@ def _numbers_are_names(rows: list[Row], frame: _Frame) -> bool:
     values = np.concatenate([row[int(corner) :] for row in below])
     values = values[np.isfinite(values)]
     unlike = bool(((values < 0) | (values != np.round(values))).any())
-    if corner and counts_up(top) or unlike and (top[0] == 0 or np.median(values) < 0):
+    if (corner and counts_up(top)) or (unlike and (top[0] == 0 or np.median(values) < 0)):
         return True
     if len(top) <= 2 and not corner:
         return False
@@ -190,7 +192,7 @@ def _rectangle(head: Row | None, body: list[Row], frame: _Frame) -> Table:
         header = [label(cell) for cell in head.cells]
         if header[0] == "" and _length(head) == frame.width + 1:
             header = header[1:]  # the comment sign of "# a b c"
-        elif len(header) == width - 1 and _has_row_names(body, frame):
+        elif len(header) + 1 == width == frame.width and _has_row_names(body, frame):
             header = ["", *header]
         width = max(width, _length(Row(0, list(header))))
         header = header[:width]

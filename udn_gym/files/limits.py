@@ -18,4 +18,6 @@ def check_table(rows: int, columns: int, cells: int | None = None) -> None:
         (columns, MAX_COLUMNS, "columns"),
     ):
         if count > limit:
-            raise ValueError(f"the table has {count:,} {unit} or more, over the limit of {limit:,}.")
+            raise ValueError(
+                f"the table has {count:,} {unit} or more, over the limit of {limit:,}."
+            )

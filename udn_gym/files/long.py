@@ -28,8 +28,11 @@ def is_long(table: Table) -> bool:
         ues, ans = table.labels(columns[0]), table.labels(columns[1])
         repeats = len(set(ues)) < len(ues) and len(set(ans)) < len(ans)
         labels = all(each.isdecimal() or any_number(each) is None for each in {*ues, *ans})
-        if repeats and labels and 2 * len(ues) >= len(set(ues)) * len(set(ans)) or (
-            repeats and labels and table.is_text(columns[1])
+        if (
+            (repeats
+            and labels
+            and 2 * len(ues) >= len(set(ues)) * len(set(ans)))
+            or (repeats and labels and table.is_text(columns[1]))
         ):
             raise ValueError(
                 "it may have a row for each link (ue, an, value). Pass --long or --no-long."

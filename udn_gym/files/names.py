@@ -17,7 +17,9 @@ _ROLES = {
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _UNIT = re.compile(r"[\[(]?(db|dbm|m|s|deg|mw|w|linear|-)?[\])]?", re.IGNORECASE)
-_SUMMARY = re.compile("total|sum|mean|average|avg|median|min|minimum|max|maximum|std", re.IGNORECASE)
+_SUMMARY = re.compile(
+    "total|sum|mean|average|avg|median|min|minimum|max|maximum|std", re.IGNORECASE
+)
 
 
 def role(name: str) -> str | None:

@@ -65,7 +65,9 @@ class Table:
         for cell in distinct:
             if isinstance(cell, str):
                 text = tidy(cell)
-                distinct[cell] = "" if text in self.missing.texts else text.removesuffix(suffix) or text
+                distinct[cell] = (
+                    "" if text in self.missing.texts else text.removesuffix(suffix) or text
+                )
         decimal = self.decimal or decimal_mark(distinct.values(), self.delimiter, large_values)
         values = {cell: number(text, decimal) for cell, text in distinct.items()}
         if None in values.values():
@@ -105,7 +107,9 @@ class Table:
                         f"the position, or {found[0] + 1}-{found[0] + 1} for the column so named."
                     )
                 return range(first - 1, last)
-        found = found or [c for c, name in enumerate(header) if fnmatch.fnmatchcase(name, part.lower())]
+        found = found or [
+            c for c, name in enumerate(header) if fnmatch.fnmatchcase(name, part.lower())
+        ]
         if not found:
             named = f": {names.some(self.header)}" if self.header else ", without names"
             raise ValueError(

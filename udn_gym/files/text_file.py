@@ -53,7 +53,9 @@ def _refuse_mixed_encodings(data: bytes, fault: int) -> None:
     text = data[:1_000_000].decode(errors="replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd"):
         line = data.count(b"\n", 0, fault) + 1
-        raise ValueError(f"line {line} is not UTF-8, but other text is. Mend it, or pass --encoding.")
+        raise ValueError(
+            f"line {line} is not UTF-8, but other text is. Mend it, or pass --encoding."
+        )
 
 
 def _likely_encodings(data: bytes) -> list[str]:
@@ -93,8 +95,10 @@ def _rows(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
     try:
         for cells in reader:
             # One stray quote would swallow the following rows into a single cell.
-            if strict and reader.line_num > start and any(
-                "\n" in cell and delimiter in cell for cell in cells
+            if (
+                strict
+                and reader.line_num > start
+                and any("\n" in cell and delimiter in cell for cell in cells)
             ):
                 raise ValueError(f"line {start}: a quote opens and is not closed on that line.")
             yield Row(start, [cell.strip() for cell in cells])

@@ -93,7 +93,7 @@ class Unit:
 
     def _doubt(self, heard: FloatArray, span: str, doubts: list[str]) -> None:
         snr = self.to_snr(heard)
-        if snr.max() < 1e-3 or snr.min() > 1e6 and self.name == "snr-db":
+        if snr.max() < 1e-3 or (snr.min() > 1e6 and self.name == "snr-db"):
             side = "below -30" if snr.max() < 1e-3 else "above 60"
             doubts.append(f"Every SNR is {side} dB: {span}. {self._suggestion(heard)}")
         top = heard == heard.max()
@@ -109,7 +109,7 @@ class Unit:
             "dbm": high <= 20 and middle < -30,
             "loss-db": low >= 20 and high <= 400,
             "gain": low >= 0 and high <= 1,
-            "snr-db": -60 < low and 1 < high < 120 and abs(middle) < 60,
+            "snr-db": low > -60 and 1 < high < 120 and abs(middle) < 60,
             "snr": low >= 0 and high > 400,
         }
         return [unit for unit, fits in fitting.items() if fits and unit != self.name]

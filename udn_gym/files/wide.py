@@ -39,7 +39,11 @@ def read_wide(
         if _is_row_counter(table, columns[0], values):
             if rows.names is None:
                 rows, used = Nodes(table.labels(columns[0]), rows.positions), [columns[0]]
-            columns, values, places = columns[1:], values[:, 1:], None if places is None else places[1:]
+            columns, values, places = (
+                columns[1:],
+                values[:, 1:],
+                None if places is None else places[1:],
+            )
         _check_alike(table, columns, values, doubts)
     shifted = columns != list(range(len(columns)))
     column_names = [table.name(column) for column in columns] if table.header or shifted else None
@@ -115,8 +119,14 @@ def _check_alike(table: Table, columns: list[int], values: FloatArray, doubts: l
                 "value means no link, pass --missing."
             )
     if any(strangers):
-        odd = [table.name(column) for column, stranger in zip(columns, strangers, strict=True) if stranger]
-        doubts.append(f"Taken as ANs, though named unlike the rest: {names.some(odd)}. See --columns.")
+        odd = [
+            table.name(column)
+            for column, stranger in zip(columns, strangers, strict=True)
+            if stranger
+        ]
+        doubts.append(
+            f"Taken as ANs, though named unlike the rest: {names.some(odd)}. See --columns."
+        )
 
 
 def _span(columns: list[int]) -> str:

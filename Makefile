@@ -1,0 +1,43 @@
+# Every target sets up what it needs. For another Python: make test PYTHON=python3.12 VENV=.venv312
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: demo test lint test-core
+
+demo: $(VENV)/.installed
+	$(BIN)/python examples/demo.py
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The env, the files and the oracle, in an environment without torch.
+CORE_TESTS = network scenario env rendering files search milp scoring
+test-core: $(VENV)/.installed-core
+	$(BIN)/python -m pytest --numprocesses 2 $(CORE_TESTS:%=tests/test_%.py)
+
+$(BIN)/python:
+	$(PYTHON) -c "import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 13) else 'udn-gym needs Python 3.11 to 3.13: pass PYTHON=python3.12')"
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) torch
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(INSTALL) --editable ".[dev]"
+	touch $@
+
+$(VENV)/.installed-core: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) defusedxml gymnasium h5py highspy joblib matplotlib numba openpyxl pulp scipy tqdm
+	$(INSTALL) hypothesis moviepy pytest pytest-xdist
+	$(INSTALL) --no-deps --editable .
+	touch $@

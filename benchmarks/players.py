@@ -1,0 +1,43 @@
+"""Every agent on every suite, and at 100x100. Folders from `udn train` may be added as NAME=A,B."""
+
+import sys
+
+import torch
+
+import agents
+import oracle
+from udn_gym import Scenario, held_out
+
+LARGE_SECONDS = 10
+
+
+def main():
+    torch.set_num_threads(1)
+    players = {
+        "greedy": agents.greedy,
+        "random": agents.random,
+        "switch-off": agents.switch_off,
+        "look-ahead": agents.look_ahead,
+        "pretrained": agents.pretrained(),
+        "pretrained:16": agents.pretrained(samples=16),
+        "local-search": agents.local_search,
+    }
+    exact = {"oracle": lambda network: oracle.solve(network).association}
+    for name in ("paper-v1", "mix-v1", "20x20-v1", "munich-v1"):
+        trained = {}
+        for argument in sys.argv[1:] if name == "paper-v1" else []:
+            label, folders = argument.split("=")
+            trained[label] = [agents.load(folder) for folder in folders.split(",")]
+        reports = oracle.score(players | trained | exact, oracle.load_suite(name))
+        print(reports, flush=True)
+        for label in trained:
+            print(label, "by seed:", (100 * reports[label].run_gaps.mean(axis=1)).round(2))
+
+    limited = {"oracle, 1 s": lambda network: oracle.solve(network, time_limit=1).association}
+    print(oracle.score(players | limited, oracle.load_suite("50x50-v1")), flush=True)
+    networks = held_out(Scenario(100, 100), 8)
+    print(oracle.score(players | limited, networks, time_limit=LARGE_SECONDS))
+
+
+if __name__ == "__main__":
+    main()

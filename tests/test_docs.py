@@ -1,0 +1,52 @@
+"""Run the examples, and every Python snippet and `udn` command in the README and the docs."""
+
+import contextlib
+import re
+import runpy
+import shlex
+
+import pytest
+from truth import ROOT
+
+from udn_cli.main import _parser
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = {
+    "demo.py": r"oracle +\S+ +0\.00 ",
+    "score_your_own_agent.py": "Regret of one_an_for_all",
+    "solve_a_file.py": r"MILP: +min-rate 12\.418514 bit/s/Hz, proved",
+    "train_on_munich.py": r"MaskablePPO +\d",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda p: p.name)
+def test_example(path, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", [path.name, "100"])
+    with contextlib.chdir(tmp_path):
+        runpy.run_path(str(path), run_name="__main__")
+    assert re.search(EXAMPLES[path.name], capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_snippets_run_and_print_what_they_say(page, tmp_path, capsys):
+    """A page's snippets run in order, with training cut short. `# prints: X` is checked."""
+    code = re.sub(r"\b\d+(_000)+\b", "64", "".join(blocks(page, "python")))
+    with contextlib.chdir(tmp_path):
+        exec(compile(code, page.name, "exec"), {"__name__": "snippet"})
+    printed = capsys.readouterr().out
+    assert printed
+    for promised in re.findall(r"# prints: (.*)", code):
+        assert promised in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_commands_parse_and_links_lead_somewhere(page):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line.startswith("udn "):
+            assert _parser().parse_args(shlex.split(line, comments=True)[1:]).run
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists()
