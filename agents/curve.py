@@ -62,6 +62,7 @@ def write_curve(folder: Path, curve: list[dict[str, float]]) -> None:
     if importlib.util.find_spec("tensorboard"):
         from torch.utils.tensorboard import SummaryWriter
 
-        with SummaryWriter(str(folder / "tensorboard")) as writer:
+        # Purging hides what an overwritten run logged from this step on.
+        with SummaryWriter(str(folder / "tensorboard"), purge_step=int(last["steps"])) as writer:
             for name in ("mean_gap", "mean_min_rate"):
                 writer.add_scalar(f"validation/{name}", last[name], int(last["steps"]))

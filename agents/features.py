@@ -209,7 +209,7 @@ def _describe_ans(
     for an in range(n_ans):
         takers = 0
         for ue in range(n_ues):
-            takers += seen.takes[an, ue]
+            takers += int(seen.takes[an, ue])
         row = ans[an]
         row[0] = loads[an] > 0
         row[1] = _level(gains[loads[an] + 1] / best)

@@ -38,9 +38,11 @@ class PPOLearner:
 
     def __init__(self, plan: Plan, device: torch.device) -> None:
         envs = SB3VecEnv(PPO_ENVS, scenario=plan.scenario, dense_reward=True)
-        size = envs.get_attr("scenario")[0].n_ues, envs.get_attr("scenario")[0].n_ans
+        scenario = envs.get_attr("scenario", 0)[0]
+        size = scenario.n_ues, scenario.n_ans
         # Whole episodes, since each iteration starts new ones.
-        settings = PPO_SETTINGS | {"n_steps": 4 * size[0], "policy_kwargs": {"net_arch": [64, 64]}}
+        settings: dict[str, Any] = PPO_SETTINGS | {"n_steps": 4 * size[0]}
+        settings["policy_kwargs"] = {"net_arch": [64, 64]}  # SB3's default, pinned for the file
         self._model = PPO("MlpPolicy", envs, device=device, **settings)
         self._model.set_logger(Logger(None, []))
         self.agent = MlpAgent(self._model.policy, *size)

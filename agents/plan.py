@@ -55,7 +55,7 @@ class Plan:
         ):
             raise ValueError(
                 f'"imitate" needs exact labels, which are too slow past {_MAX_LABELLED[0]} UEs or '
-                f'{_MAX_LABELLED[1]} ANs. Use "reinforce", or train smaller: the weights fit any size.'
+                f'{_MAX_LABELLED[1]} ANs. Use "reinforce", or train smaller: weights fit any size.'
             )
 
     def record(self) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def save(agent: Any, folder: str | os.PathLike[str], *, overwrite: bool = False)
     if not isinstance(agent, LearnedAgent):
         raise ValueError(
             "agents.save takes an agent from agents.load or agents.train, or an SB3 model with "
-            f"EquivariantPolicy, not {type(agent).__name__}. Other SB3 models have their own save()."
+            f"EquivariantPolicy, not {type(agent).__name__}. Use other models' own save()."
         )
     if (Path(folder) / DESCRIPTION).exists() and not overwrite:
         raise ValueError(f"{folder} already holds an agent. Pass overwrite=True to replace it.")

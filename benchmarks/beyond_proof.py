@@ -37,7 +37,8 @@ def main():
         print(
             f"{network}: greedy {network.min_rate(agents.greedy(network)):.3f}; local search "
             f"{heuristic:.3f} in {seconds:.1f} s; oracle {solution.min_rate:.3f}, bound "
-            f"{solution.upper_bound:.3f}, {late:.3f} s late; Ctrl-C {seconds_after_ctrl_c(network):.3f} s"
+            f"{solution.upper_bound:.3f}, {late:.3f} s late; "
+            f"Ctrl-C {seconds_after_ctrl_c(network):.3f} s"
         )
     print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 

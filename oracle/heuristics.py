@@ -7,7 +7,9 @@ import numpy as np
 from oracle.balance import (
     BETTER,
     Balance,
+    add_interferer,
     copy_into,
+    measure,
     new_balance,
     try_active_set,
     value_of,
@@ -100,18 +102,47 @@ def _activate_pinned(state: Balance) -> None:
 
 
 @kernel_in_place
-def first_guess(state: Balance, best: IntArray) -> float:
-    """The best of: the pinned UEs' ANs with any one AN, and all ANs. Returns its worst SINR.
+def _best_addition(state: Balance) -> tuple[int, float]:
+    """The inactive AN that leaves the best worst SINR before the MIMO gain, and that SINR."""
+    top, rest = state.top, state.rest
+    chosen, best = -1, -1.0
+    for an in range(len(state.active)):
+        if not state.active[an]:
+            worst = math.inf
+            for ue in range(len(top)):
+                snr = state.snr[an, ue]
+                worst = min(worst, max(top[ue], snr) / (rest[ue] + min(top[ue], snr)))
+            if worst > best:
+                chosen, best = an, worst
+    return chosen, best
 
-    At a high SNR one AN alone is often optimal, yet no path of good sets leads to it.
+
+@kernel_in_place
+def first_guess(state: Balance, best: IntArray, thorough: bool) -> float:
+    """Write a quick association with few active ANs to `best`, and return its worst SINR.
+
+    It adds the best two ANs in turn to those of the pinned UEs; if `thorough`, also to those and
+    each other AN. Small sets are often optimal, yet no path of good sets leads to them.
     """
     n_ans, n_ues = state.snr.shape
     value = -1.0
-    for chosen in range(n_ans + 1):
+    for seed in range(-1, n_ans if thorough else 0):
         for an in range(n_ans):
-            state.active[an] = (an == chosen) | (chosen == n_ans)
+            state.active[an] = an == seed
         _activate_pinned(state)
-        value = max(value, _offer(state, value, n_ues, best, value))
+        size = 0
+        for an in range(n_ans):
+            size += state.active[an]
+        if seed < 0 and size > 0:
+            value = _offer(state, value, n_ues, best, value)
+        measure(state)
+        for grown in range(size + 1, min(size + 2, n_ans) + 1):
+            an, base = _best_addition(state)
+            state.active[an] = 1
+            if base * state.gains[n_ues // grown] > value:  # promising at an even load
+                value = max(value, _offer(state, value, n_ues, best, value))
+            else:
+                add_interferer(state.snr[an], state.top, state.rest)
     return value
 
 
@@ -197,7 +228,7 @@ def _anneal(
     value = value_of(state, best)
     if first_step == 0:
         guess = best.copy()
-        if first_guess(state, guess) > value:
+        if first_guess(state, guess, snr.size <= 2500) > value:
             copy_into(best, guess)
             value = value_of(state, best)
     copy_into(state.active, active)

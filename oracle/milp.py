@@ -48,10 +48,11 @@ def solve_milp(
     clock = Clock(time_limit)
     if start is None:
         start = anneal(network, Clock(None if time_limit is None else time_limit / 3))
-    best = _serving_everyone(network, start)
-    if best is None:
+    serving = _serving_everyone(network, start)
+    if serving is None:
         return Solution(start, 0.0, 0.0, True)
 
+    best = serving
     sinr, ceiling = worst_sinr(network, best), sinr_ceiling(network)
 
     def so_far(note: str) -> Solution:

@@ -86,7 +86,7 @@ def tighten(node: Node, threshold: float) -> bool:
 
 @kernel_in_place
 def _find_usable_links(node: Node, threshold: float) -> bool:
-    """Fill `margin`, `slack` and `options`. False if a UE has no link, or the loads cannot add up."""
+    """Fill `margin`, `slack` and `options`. False if a UE has no link or loads cannot add up."""
     snr, gains, low, high, server, served, top, rest, margin, slack, options, _ = node
     n_ans, n_ues = snr.shape
     for ue in range(n_ues):

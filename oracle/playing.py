@@ -90,7 +90,7 @@ class SB3Agent:
     def _check_spaces(self, env: gym.Env, network: Network) -> None:
         actions = getattr(self._model, "action_space", env.action_space)
         observations = getattr(self._model, "observation_space", env.observation_space)
-        expected = [(observations.shape, actions)]
+        expected: list[tuple[Any, Any]] = [(observations.shape, actions)]
         found = [(env.observation_space.shape, env.action_space)]
         if self._trained_behind:  # the copied wrappers keep the spaces of training
             core, trained = env.unwrapped, self._trained_behind[0].unwrapped

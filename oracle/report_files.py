@@ -75,4 +75,5 @@ def _report(record: dict[str, Any]) -> Report:
         }
     if fields["regrets"] is not None:
         fields["regrets"] = np.array(fields["regrets"], float).reshape(count, -1)
-    return Report(**fields | {"networks": tuple(fields["networks"])})
+    fields["networks"] = tuple(fields["networks"])
+    return Report(**fields)

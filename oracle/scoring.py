@@ -45,7 +45,7 @@ def score(
         regret: also split each gap into the regret of each step. Needs proved optima.
     """
     entrants = _entrants(agent)
-    listed = [networks] if isinstance(networks, Network) else list(networks)
+    listed: list[Network] = [networks] if isinstance(networks, Network) else list(networks)
     if not listed:
         raise ValueError("There are no networks to score on.")
     for network in listed:

@@ -74,7 +74,7 @@ class LongSearch:
     def run(self, time_limit: float | None) -> Solution:
         self._report()
         self._annealer.run(0)  # these compile, if they must, before the clock starts
-        Tree(*self._problem, threshold=math.inf).run(1)
+        Tree(*self._problem, threshold=self._ceiling).run(1)
         clock = Clock(time_limit)
         n_ues, n_ans = self._network.snr.shape
         provable = min(n_ues, n_ans) <= 45 and n_ues <= 120

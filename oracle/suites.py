@@ -42,7 +42,7 @@ class Suite(Sequence[Network]):
         return f"Suite({self.name!r}, {len(self)} networks)"
 
     def disagreements(self, solutions: Iterable[Solution]) -> list[str]:
-        """Where fresh solutions contradict the stored ones: each side must respect the other's bound."""
+        """Where a fresh or a stored solution is above either one's bound."""
         found = []
         for index, (stored, fresh) in enumerate(zip(self.solutions, solutions, strict=True)):
             rate = self.networks[index].min_rate(stored.association)

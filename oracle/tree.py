@@ -165,7 +165,7 @@ def solve_small(
         if ue >= 0:
             pinned[ue] = index
         best = associations[index]
-        first_guess(state, best)
+        first_guess(state, best, ue < 0)
         _plant(stack[0], antennas, pinned)
         threshold = min_sinr(snr, antennas, best, state.loads)
         n_open, _, nodes = _explore(node, state, matching, best, stack, 1, threshold, nodes)

@@ -17,7 +17,8 @@ GAINS = np.array([[-65.5, -75, np.nan], [-85, -55.25, -95], [-105, np.nan, -60.5
 SNR = np.nan_to_num(10 ** ((GAINS + 125) / 10))
 CLEAN = "ue,Nord,Süd,Ost\na,-65.5,-75,\nb,-85,-55.25,-95\nc,-105,,-60.5\n"
 BARE = "-65.5,-75,NaN\n-85,-55.25,-95\n-105,NaN,-60.5\n"
-LONG = "ue,an,gain\na,Nord,-65.5\na,Süd,-75\nb,Nord,-85\nb,Süd,-55.25\nb,Ost,-95\nc,Nord,-105\nc,Ost,-60.5\n"
+LONG = "ue,an,gain\na,Nord,-65.5\na,Süd,-75\nb,Nord,-85\nb,Süd,-55.25\nb,Ost,-95\n"
+LONG += "c,Nord,-105\nc,Ost,-60.5\n"
 HEAD, *BODY = CLEAN.splitlines(keepends=True)
 
 
@@ -136,7 +137,7 @@ def test_array_files(tmp_path):
     for path in tmp_path.iterdir():
         check(load_network(path, "gain-db"), named=False)
     np.savez(tmp_path / "two.npz", uplink=GAINS - 3, downlink=GAINS)
-    with pytest.raises(ValueError, match="uplink, downlink.*--variable"):
+    with pytest.raises(ValueError, match=r"uplink, downlink.*--variable"):
         load_network(tmp_path / "two.npz", "gain-db")
     check(load_network(tmp_path / "two.npz", "gain-db", variable="downlink"), named=False)
 
@@ -178,7 +179,8 @@ def test_workbooks(tmp_path):
             load_network(path, "gain-db", **options)
 
 
-SCANS = "WAP1,WAP2,WAP3,LONGITUDE,FLOOR,TIMESTAMP\n-60,100,-70,-7641.5,2,1380877774\n100,-50,100,-7586.9,1,1379580019\n"
+SCANS = "WAP1,WAP2,WAP3,LONGITUDE,FLOOR,TIMESTAMP\n-60,100,-70,-7641.5,2,1380877774\n"
+SCANS += "100,-50,100,-7586.9,1,1379580019\n"
 ROOMS = "-64\t-56\t1\n-68\t-57\t1\n-63\t-60\t2\n"
 
 
@@ -258,7 +260,7 @@ def test_the_message_names_the_flag_that_settles_it(content, unit, message, reme
         (LONG.encode() + b"c,S\xfcd,-70\n", {}, "line 9 is not UTF-8"),
         (b"\xd0\xcf\x11\xe0", {}, "Save it as .xlsx"),
         (b"PK\x03\x04junk", {}, "not a readable"),
-        (CLEAN, {"columns": "West"}, "matches nothing"),
+        (CLEAN, {"columns": "West"}, "matches none"),
         (CLEAN, {"first": 4}, "has 3 UEs"),
         (CLEAN, {"sheet": "x"}, "--sheet has no use"),
         (CLEAN, {"los": "never"}, "--los has no use"),
@@ -276,7 +278,8 @@ def test_the_summary_states_what_was_read(write):
     content = "My scans\n" + SCANS + "100,100,100,-7500,1,1\n"
     reading = read_network(write(content), unit="dbm", missing="100", drop_unreachable=True)
     assert reading.summary().splitlines() == [
-        "Read table.csv: 2 UEs, 3 ANs with 100 antennas, SNR 25.0 to 45.0 dB, 3 of 6 links missing.",
+        "Read table.csv: 2 UEs, 3 ANs with 100 antennas, SNR 25.0 to 45.0 dB, "
+        "3 of 6 links missing.",
         'Passed over line 1 ("My scans").',
         "Columns left out: LONGITUDE, FLOOR, TIMESTAMP.",
         "Left out 1 UE(s) that hear no AN: row 3.",

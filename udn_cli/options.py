@@ -71,8 +71,9 @@ def flag(name: str) -> str:
 def add(parser: argparse.ArgumentParser, title: str, flags: Flags) -> None:
     group = parser.add_argument_group(title)
     for name, settings in flags.items():
-        numeric = {"metavar": "N"} if settings.get("type") in (int, float) else {}
-        group.add_argument(flag(name), **numeric | settings)
+        if settings.get("type") in (int, float):
+            settings = {"metavar": "N", **settings}
+        group.add_argument(flag(name), **settings)
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:

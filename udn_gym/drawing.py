@@ -1,4 +1,4 @@
-"""Pictures of associations. They need no display, and shape as well as colour tells things apart."""
+"""Pictures of associations. They need no display, and can be read in greyscale."""
 
 import os
 from typing import Any
@@ -30,6 +30,7 @@ SERIES: list[dict[str, Any]] = [
 ]
 
 _MOST_LABELS = 30
+_TIGHT_LEGEND: dict[str, Any] = {"fontsize": 9, "columnspacing": 1.0, "handletextpad": 0.4}
 _RING = {"s": 230, "facecolors": "none", "linewidths": 1.8, "zorder": 4}
 
 
@@ -62,9 +63,9 @@ def draw_association(
     else:
         places = _draw_map(axes, network, association, network.ue_positions, network.an_positions)
     if worst:
-        axes.scatter(*places[worst[0]], marker="o", edgecolors=RED, label="worst UE", **_RING)  # type: ignore[arg-type]
+        _mark(axes, places[[worst[0]]], "worst UE", marker="o", edgecolors=RED, **_RING)
     if next_ue >= 0:
-        axes.scatter(*places[next_ue], marker="s", edgecolors=GREEN, label="being placed", **_RING)  # type: ignore[arg-type]
+        _mark(axes, places[[next_ue]], "being placed", marker="s", edgecolors=GREEN, **_RING)
     title = f"{len(set(association[association >= 0].tolist()))} of {network.n_ans} ANs on"
     if worst:
         title += f", worst UE {worst[1]:.2f} bit/s/Hz"
@@ -73,7 +74,8 @@ def draw_association(
         axes.figure.legend(loc="outside lower center", ncols=6, frameon=False, **_TIGHT_LEGEND)
 
 
-_TIGHT_LEGEND: dict[str, Any] = {"fontsize": 9, "columnspacing": 1.0, "handletextpad": 0.4}
+def _mark(axes: Axes, places: FloatArray, label: str, **style: Any) -> None:
+    axes.scatter(places[:, 0], places[:, 1], label=label, **style)
 
 
 def _draw_map(
@@ -85,13 +87,11 @@ def _draw_map(
     axes.add_collection(LineCollection(list(links), colors="0.45", linewidths=1, zorder=1))
     crowded = max(network.n_ues, network.n_ans) > _MOST_LABELS
     size = 50 if crowded else 130
-    axes.scatter(*ans[on].T, size, BLUE, marker="^", label="AN on", zorder=3)
-    axes.scatter(
-        *ans[~on].T, size, "white", marker="^", edgecolors="0.45", label="AN off", zorder=2
-    )
-    axes.scatter(*ues[placed].T, size / 4, "black", label="UE", zorder=3)
+    _mark(axes, ans[on], "AN on", s=size, c=BLUE, marker="^", zorder=3)
+    _mark(axes, ans[~on], "AN off", s=size, c="white", marker="^", edgecolors="0.45", zorder=2)
+    _mark(axes, ues[placed], "UE", s=size / 4, c="black", zorder=3)
     if not placed.all():
-        axes.scatter(*ues[~placed].T, size / 4, "white", edgecolors="black", label="waiting")
+        _mark(axes, ues[~placed], "waiting", s=size / 4, c="white", edgecolors="black")
     if network.n_ans <= _MOST_LABELS:
         for label, place in zip(network.an_labels, ans, strict=True):
             axes.annotate(literal(label), place, (6, 3), textcoords="offset points", fontsize=8)

@@ -49,7 +49,7 @@ def _noise_on(outlook: Outlook, snr: FloatArray, ue: int, an: int) -> float:
 
 @kernel_in_place
 def switch_on(outlook: Outlook, snr: FloatArray, an: int, waiting: int, taker: int) -> None:
-    """Switch `an` on. UE `taker` (or -1) moves to it, as do those from `waiting` on that prefer it."""
+    """Switch `an` on for UE `taker` (or -1), and for those from `waiting` on that prefer it."""
     for ue in range(len(snr)):
         if ue == taker or (ue >= waiting and snr[ue, an] > outlook.signal[ue]) or taker == 0:
             _move(outlook, ue, an, snr[ue, an], outlook.noise[ue] + outlook.signal[ue])
@@ -81,7 +81,7 @@ def sinrs_if_on(
     scratch: FloatArray,
     out: FloatArray,
 ) -> None:
-    """The worst SINR after `switch_on`, for all inactive ANs at once: the loops over them vectorise.
+    """The worst SINR after `switch_on`, for all inactive ANs at once, which vectorises.
 
     Column `an` of `counts` and `weakest` holds, for each server, the number of UEs and the lowest
     SINR before the MIMO gain. The last row is for the UEs that move to `an` itself.
@@ -94,15 +94,15 @@ def sinrs_if_on(
             for an in range(n_ans):
                 counts[row, an], weakest[row, an] = 0.0, math.inf
     for ue in range(n_ues):
-        own, rest, row = signal[ue], noise[ue], np.uint64(server[ue])
+        own, rest, home = signal[ue], noise[ue], np.uint64(server[ue])
         bar = -1.0 if ue == taker or taker == 0 else own if ue >= waiting else math.inf
         for an in range(n_ans):
             link = snr[ue, an]
             moves = link > bar
             base = (link if moves else own) / (rest + (own if moves else link))
-            counts[row, an] += not moves
+            counts[home, an] += not moves
             counts[n_ans, an] += moves
-            weakest[row, an] = min(weakest[row, an], math.inf if moves else base)
+            weakest[home, an] = min(weakest[home, an], math.inf if moves else base)
             weakest[n_ans, an] = min(weakest[n_ans, an], base if moves else math.inf)
     for an in range(n_ans):
         out[an] = math.inf

@@ -135,7 +135,8 @@ class Network:
 
     def check_capacity(self) -> None:
         """Raise ValueError if there are more UEs than antennas in all."""
-        check_capacity(*self.snr.shape, self.antennas)
+        n_ues, n_ans = self.snr.shape
+        check_capacity(n_ues, n_ans, self.antennas)
 
     def check_association(self, association: ArrayLike, *, partial: bool = False) -> IntArray:
         """Return a fresh int64 copy, or raise ValueError. `partial` allows -1 for unplaced."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -120,18 +120,12 @@ class Scenario:
             )
             np.exp((power_db - loss_db) * (math.log(10) / 10), out=snr[part])
         antennas = np.array([self.antennas]).repeat(count)
-        return Drops(snr, antennas, _Placed(snr, self.antennas, positions))
+        return Drops(snr, antennas, partial(_placed_network, snr, self.antennas, positions))
 
 
-class _Placed(NamedTuple):
-    snr: FloatArray
-    antennas: int
-    positions: FloatArray
-
-    def __call__(self, index: int) -> Network:
-        snr, positions = self.snr[index], self.positions[index]
-        ues, ans = positions[: len(snr)], positions[len(snr) :]
-        return Network(snr, self.antennas, ue_positions=ues, an_positions=ans)
+def _placed_network(snr: FloatArray, antennas: int, positions: FloatArray, drop: int) -> Network:
+    ues, ans = np.split(positions[drop], [snr.shape[1]])
+    return Network(snr[drop], antennas, ue_positions=ues, an_positions=ans)
 
 
 @kernel
@@ -206,15 +200,11 @@ class SiteScenario:
     def _draw(self, rng: np.random.Generator, count: int) -> Drops:
         rows = np.array([rng.choice(self.site.n_ues, self.n_ues, False) for _ in range(count)])
         antennas = np.full(count, self.antennas, dtype=np.int64)
-        return Drops(self.site.snr[rows], antennas, _Chosen(self.site, rows))
+        return Drops(self.site.snr[rows], antennas, partial(_site_network, self.site, rows))
 
 
-class _Chosen(NamedTuple):
-    site: Network
-    rows: IntArray
-
-    def __call__(self, index: int) -> Network:
-        return self.site.subset(self.rows[index])
+def _site_network(site: Network, rows: IntArray, drop: int) -> Network:
+    return site.subset(rows[drop])
 
 
 def _generator(rng: object) -> np.random.Generator:

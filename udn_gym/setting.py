@@ -16,7 +16,7 @@ from udn_gym.scenario import Drops, NetworkSource, Scenario, draw
 RENDER_MODES = ["human", "rgb_array", "ansi"]
 
 
-def spaces_for(n_ues: int, n_ans: int) -> tuple[spaces.Box, spaces.Discrete]:
+def spaces_for(n_ues: int, n_ans: int) -> tuple[spaces.Space, spaces.Space]:
     """The observation space and the action space at this size."""
     size = layout(n_ues, n_ans).size
     return spaces.Box(-1.0, 1.0, (size,), np.float32), spaces.Discrete(n_ans)

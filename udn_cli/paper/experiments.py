@@ -63,7 +63,7 @@ class Setup:
 
 
 class Results(NamedTuple):
-    """`measured[quantity, scheme, point]` is (drops,); the quantities are min_rate and active_ans."""
+    """`measured[quantity, scheme, point]` is (drops,), for min_rate and for active_ans."""
 
     measured: dict[tuple[str, str, Point], FloatArray]
     schemes: list[str]

@@ -62,7 +62,7 @@ def _panels(
         axes.set(xlabel=x_label, ylabel=y_label, xticks=densities)
         axes.grid(alpha=0.3)
     handles = [
-        Line2D([], [], label=name, **style | {"linestyle": "none"})
+        Line2D([], [], label=name, color=style["color"], marker=style["marker"], linestyle="none")
         for name, style in zip(groups, SERIES, strict=False)
     ]
     handles += [

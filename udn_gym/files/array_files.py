@@ -17,7 +17,8 @@ _MATLAB_NUMBERS = {"double", "single"} | {f"{u}int{n}" for u in ("", "u") for n 
 def _matrix_shape(shape: Shape) -> Shape:
     if len(shape) > 2:
         shape = tuple(size for size in shape if size != 1)
-    limits.check_table(*(*shape, 1, 1)[:2], cells=math.prod(shape))
+    rows, columns, *_ = *shape, 1, 1
+    limits.check_table(rows, columns, math.prod(shape))
     if len(shape) != 2 or 0 in shape:
         raise ValueError(f"the array has shape {shape}, and should be (UEs, ANs).")
     return shape

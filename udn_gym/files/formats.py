@@ -1,4 +1,4 @@
-"""Open a file of any supported format as a Table. The content decides the format, not the suffix."""
+"""Open a file of any supported format as a Table. The content decides, not the suffix."""
 
 import io
 import zipfile

@@ -208,7 +208,7 @@ def _chosen_ues(links: Links, options: Options, notes: list[str]) -> Links:
     if hears.all():
         return links
     # Once UEs are left out, their numbers in the file are the only way to tell them.
-    labels = links.ues.names or [f"row {row + 1}" for row in range(len(hears))]
+    labels = links.ues.names or [f"row {row + 1}" for row in range(len(links.values))]
     deaf = [labels[ue] for ue in np.flatnonzero(~hears)]
     if not options.drop_unreachable or not hears.any():
         way_out = " Pass --drop-unreachable to leave them out." * bool(hears.any())

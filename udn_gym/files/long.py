@@ -28,11 +28,8 @@ def is_long(table: Table) -> bool:
         ues, ans = table.labels(columns[0]), table.labels(columns[1])
         repeats = len(set(ues)) < len(ues) and len(set(ans)) < len(ans)
         labels = all(each.isdecimal() or any_number(each) is None for each in {*ues, *ans})
-        if (
-            (repeats
-            and labels
-            and 2 * len(ues) >= len(set(ues)) * len(set(ans)))
-            or (repeats and labels and table.is_text(columns[1]))
+        if (repeats and labels and 2 * len(ues) >= len(set(ues)) * len(set(ans))) or (
+            repeats and labels and table.is_text(columns[1])
         ):
             raise ValueError(
                 "it may have a row for each link (ue, an, value). Pass --long or --no-long."
@@ -63,9 +60,10 @@ def read_long(table: Table, unit: Unit, wanted: Columns | None) -> tuple[Links, 
     _, firsts = np.unique(pairs, return_index=True)
     if len(firsts) < len(pairs):
         again = np.setdiff1d(np.arange(len(pairs)), firsts)[0]
+        before = int(np.argmax(pairs == pairs[again]))
         raise ValueError(
             f"line {table.lines[again]} repeats the link of UE {ue_names[ues[again]]} and AN "
-            f"{an_names[ans[again]]} from line {table.lines[int(np.argmax(pairs == pairs[again]))]}."
+            f"{an_names[ans[again]]} from line {table.lines[before]}."
         )
     values = np.full((len(ue_names), len(an_names)), np.nan)
     values[ues, ans] = unit.read(table, columns)[:, 0]

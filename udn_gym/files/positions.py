@@ -33,7 +33,7 @@ def read_positions(table: Table) -> Placed:
         if not (table.with_role("x") and table.with_role("y")):
             degrees = " Project latitude and longitude first." * bool(table.with_role("degrees"))
             raise ValueError(
-                f"positions need columns x and y in metres, not {names.some(table.header)}.{degrees}"
+                f"positions need x and y in metres, not {names.some(table.header)}.{degrees}"
             )
     if len(columns) not in (2, 3):
         raise ValueError(f"positions are x, y and perhaps z, and it has {len(columns)} columns.")

@@ -113,7 +113,7 @@ class Table:
         if not found:
             named = f": {names.some(self.header)}" if self.header else ", without names"
             raise ValueError(
-                f'--columns "{part}" matches nothing. The columns are 1 to {len(self.columns)}{named}.'
+                f'--columns "{part}" matches none of the {len(self.columns)} columns{named}.'
             )
         return found
 

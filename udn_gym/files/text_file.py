@@ -49,7 +49,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
 
 
 def _refuse_mixed_encodings(data: bytes, fault: int) -> None:
-    """Mostly UTF-8 with a stray byte is no code page: reading it as one would split a name in two."""
+    """UTF-8 with a stray byte is no code page: read as one, a name would split in two."""
     text = data[:1_000_000].decode(errors="replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd"):
         line = data.count(b"\n", 0, fault) + 1

@@ -75,8 +75,8 @@ class Unit:
             bad, good = heard[wrong], heard[~wrong]
             if len(good) and bad.min() == bad.max():
                 raise ValueError(
-                    f"{bad[0]:g} ({len(bad):,} of {len(heard):,} values) is no believable {meaning}. "
-                    f'If it means "not heard", pass --missing {bad[0]:g}.'
+                    f"{bad[0]:g} ({len(bad):,} of {len(heard):,} values) is no believable "
+                    f'{meaning}. If it means "not heard", pass --missing {bad[0]:g}.'
                 )
             if wrong.all(axis=None) or self._likelier(heard):
                 raise ValueError(f"{span}, which is no {meaning}. {self._suggestion(heard)}")

@@ -53,7 +53,7 @@ def read_wide(
 
 def _value_columns(table: Table, naming: list[int]) -> list[int]:
     lettered = "w" in [name.lower() for name in table.header or []]  # ANs called A to Z
-    columns = []
+    columns: list[int] = []
     for column in range(len(table.columns)):
         role = None if lettered and table.role(column) in ("x", "y", "z") else table.role(column)
         # Without a header, an empty column between others is an AN that nobody hears.

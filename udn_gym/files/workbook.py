@@ -42,7 +42,8 @@ def _has_numbers(sheet: Any) -> bool:
 
 def _rows(sheet: Any) -> list[Row]:
     sheet.reset_dimensions()  # the declared size is often wrong, and would cut the table
-    rows, width = [], 0
+    rows: list[Row] = []
+    width = 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
         width = max(width, len(values))
         limits.check_table(line, width, width * (len(rows) + 1))
