@@ -204,7 +204,7 @@ def _describe_ans(
     links: Float32Array,
     ans: Float32Array,
 ) -> None:
-    n_ues, n_ans, _ = links.shape
+    n_ues, n_ans = len(links), len(ans)
     gains = now.gains
     for an in range(n_ans):
         takers = 0

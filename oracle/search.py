@@ -87,7 +87,8 @@ class LongSearch:
             # comes first until it has had its usual time.
             nodes = steps if provable or steps > self._annealer.usual_steps else steps // 8
             self._lower_ceiling(clock, nodes // 2)
-            if self._explore(self._main, clock, nodes * 12 if provable else nodes // 2):
+            met = self._ceiling <= self._sinr() * (1 + 1e-9)  # this ends searches among ties
+            if met or self._explore(self._main, clock, nodes * 12 if provable else nodes // 2):
                 rate = rate_of(self._sinr())
                 return Solution(self._best, rate, rate, True)
             steps *= 2

@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 import scipy.io
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from udn_gym import Network, load_network
@@ -401,6 +401,8 @@ OPTIONS = st.fixed_dictionaries(
     suppress_health_check=list(HealthCheck),
 )
 @given(CONTENTS, OPTIONS)
+@example(content=b"-60\n,-60", options={"unit": "gain-db"})
+@example(content=b"-60-60\n,-60\n-60", options={"unit": "gain-db"})
 def test_any_bytes_give_a_network_or_our_own_error(write, content, options):
     path = write(content)
     try:

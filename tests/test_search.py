@@ -24,6 +24,13 @@ def test_switching_off_a_neighbour_can_beat_the_strongest_link():
     assert solution.optimal
 
 
+def test_a_network_of_equal_links_is_proved_by_the_bound():
+    # Full ANs of 2 UEs have gain 1/2; one UE on each of the 20 has gain 2 and 19 interferers.
+    solution = oracle.solve(Network(np.full((20, 20), 100.0), antennas=2), time_limit=20)
+    assert solution.optimal
+    assert solution.min_rate == exactly(np.log2(1 + 2 * 100 / (1 + 19 * 100)))
+
+
 def test_known_optima():
     for network, case in known_optima():
         solution = oracle.solve(network)

@@ -25,6 +25,9 @@ class _Frame(NamedTuple):
         cells = (row.cells[column] for column in self.numeric if column < len(row.cells))
         return [cell for cell in cells if self.missing.is_text(cell)]
 
+    def first_cell(self, row: Row) -> Cell:
+        return row.cells[self.first] if self.first < len(row.cells) else ""
+
     def n_numbers(self, row: Row) -> int:
         return sum(not self.missing.is_text(cell) for cell in _filled(row))
 
@@ -99,7 +102,7 @@ def find_table(rows: list[Row], header: bool | None, missing: Missing, notes: li
         if header or (header is None and _numbers_are_names(rows[start:], frame)):
             head, start = rows[min(start, len(rows) - 1)], start + 1
     body = [row for row in rows[start:] if not _is_remark(row, frame)]
-    while body and names.is_summary(str(body[-1].cells[frame.first])):
+    while body and names.is_summary(str(frame.first_cell(body[-1]))):
         body.pop()
     kept = {row.line for row in body} | {head and head.line}
     if skipped := [f'{row.line} ("{_start(row)}")' for row in rows if row.line not in kept]:
@@ -166,9 +169,7 @@ def _numbers_are_names(rows: list[Row], frame: _Frame) -> bool:
     top, *below = (
         np.array([any_number(cell) for cell in _filled(row)], dtype=float) for row in rows[:200]
     )
-    corner = rows[0].cells[frame.first] == "" and all(
-        row.cells[frame.first : frame.first + 1] != [""] for row in rows[1:]
-    )
+    corner = frame.first_cell(rows[0]) == "" and all(frame.first_cell(r) != "" for r in rows[1:])
     whole = bool((top == np.round(top)).all() and (top >= 0).all()) and len(set(top)) == len(top)
     if not (counts_up(top) or (corner and whole)):
         return False
