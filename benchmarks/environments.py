@@ -74,11 +74,16 @@ def main():
         print(f"{ours} / {theirs}: {rates[ours] / rates[theirs]:.3f}")
     for size in (10, 20, 50, 100):
         rate = single("UDNAssoc-v0", n_ues=size, n_ans=size)
+        env = gym.make("UDNAssoc-v0", n_ues=size, n_ans=size).unwrapped
+        env.reset(seed=0)
         tracemalloc.start()
-        single("UDNAssoc-v0", 3 * size, n_ues=size, n_ans=size)
-        peak = tracemalloc.get_traced_memory()[1]
+        env.reset()
+        held = tracemalloc.get_traced_memory()[0]
+        tracemalloc.reset_peak()
+        env.step(0)
+        more = tracemalloc.get_traced_memory()[1] - held
         tracemalloc.stop()
-        print(f"{size}x{size}: {1e6 / rate:.1f} us a step, peak {peak / 1000:,.0f} kB an env")
+        print(f"{size}x{size}: {1e6 / rate:.1f} us and {more:,} B a step, {held:,} B an episode")
 
 
 if __name__ == "__main__":

@@ -18,9 +18,9 @@ from udn_gym.episodes import placing_order
 LIMIT_SECONDS = 60
 # (UEs, ANs): (networks, the methods to compare with)
 PEERS = {
-    (10, 5): (15, ["paper-milp", "milp", "CP-SAT"]),
-    (10, 10): (51, ["milp", "CP-SAT"]),
-    (20, 20): (15, ["CP-SAT"]),
+    (10, 5): (41, ["paper-milp", "milp", "CP-SAT"]),
+    (10, 10): (101, ["milp", "CP-SAT"]),
+    (20, 20): (41, ["CP-SAT"]),
 }
 REACH = {(20, 20): 100, (30, 30): 100, (40, 20): 100, (40, 40): 10}
 

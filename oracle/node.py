@@ -18,11 +18,16 @@ from udn_gym.rates import gain_table
 # `options` packs two sums over a UE's usable links: their count, and their AN numbers above it.
 _SHIFT = 32
 _COUNT = (1 << _SHIFT) - 1
+_LANES = 8
 
 
 class Node(NamedTuple):
-    """`low`, `high` and `server` are the node; `tighten` derives the rest."""
+    """`low`, `high` and `server` are the node; `tighten` derives the rest.
 
+    Arrays over UEs are padded to whole SIMD vectors, with UEs that hear nothing and stay unplaced.
+    """
+
+    n_ues: int
     snr: FloatArray  # (n_ans, n_ues)
     gains: FloatArray  # by load
     low: IntArray  # (n_ans,)
@@ -40,24 +45,26 @@ class Node(NamedTuple):
 @kernel
 def new_node(snr: FloatArray, antennas: int) -> Node:
     n_ans, n_ues = snr.shape
-    per_an = np.empty((3, n_ans), np.int64)
-    whole = np.empty((2, n_ues), np.int64)
-    real = np.empty((4, n_ues))
-    gains, margin = gain_table(n_ues, antennas), np.empty((n_ans, n_ues))
-    low, high, served = per_an[0], per_an[1], per_an[2]
+    lanes = -(-n_ues // _LANES) * _LANES
+    per_an, whole = np.empty((3, n_ans), np.int64), np.full((2, lanes), -1, np.int64)
+    real = np.zeros((2 * n_ans + 4, lanes))
+    for an in range(n_ans):
+        for ue in range(n_ues):
+            real[4 + an, ue] = snr[an, ue]
     return Node(
-        snr,
-        gains,
-        low,
-        high,
-        whole[0],
-        served,
-        real[0],
-        real[1],
-        margin,
-        real[2],
-        whole[1],
-        real[3],
+        n_ues=n_ues,
+        snr=real[4 : 4 + n_ans],
+        gains=gain_table(n_ues, antennas),
+        low=per_an[0],
+        high=per_an[1],
+        server=whole[0],
+        served=per_an[2],
+        top=real[0],
+        rest=real[1],
+        margin=real[4 + n_ans :],
+        slack=real[2],
+        options=whole[1],
+        weight=real[3],
     )
 
 
@@ -87,10 +94,10 @@ def tighten(node: Node, threshold: float) -> bool:
 @kernel_in_place
 def _find_usable_links(node: Node, threshold: float) -> bool:
     """Fill `margin`, `slack` and `options`. False if a UE has no link or loads cannot add up."""
-    snr, gains, low, high, server, served, top, rest, margin, slack, options, _ = node
-    n_ans, n_ues = snr.shape
-    for ue in range(n_ues):
-        slack[ue], options[ue] = 0.0, 0
+    n_ues, snr, gains, low, high, server, served, top, rest, margin, slack, options, _ = node
+    n_ans, lanes = snr.shape
+    for ue in range(lanes):
+        slack[ue], options[ue] = 0.0 if ue < n_ues else 1.0, 0
     least, most = 0, 0
     for an in range(n_ans):
         if high[an] == 0:
@@ -100,7 +107,7 @@ def _find_usable_links(node: Node, threshold: float) -> bool:
         # A UE that is not bound to this AN comes on top of those that are.
         joining = gains[max(low[an], served[an] + 1)] if served[an] < high[an] else 0.0
         tag, takers = (an << _SHIFT) + 1, 0
-        for ue in range(n_ues):
+        for ue in range(lanes):
             gain = joining if server[ue] < 0 else (staying if server[ue] == an else 0.0)
             spare = gain * snr[an, ue] - threshold * noise_of(top[ue], rest[ue], on * snr[an, ue])
             margin[an, ue] = spare
@@ -142,7 +149,7 @@ def _force_last_links(node: Node, threshold: float) -> int:
     """
     low, high, served = node.low, node.high, node.served
     changes = 0
-    for ue in range(len(node.server)):
+    for ue in range(node.n_ues):
         if node.options[ue] & _COUNT != 1:
             continue
         an = node.options[ue] >> _SHIFT

@@ -7,6 +7,20 @@ from typing import Any, NamedTuple
 
 import pulp
 
+# We start from a good association, so the work is the proof, where HiGHS's heuristics, cuts and
+# strong branching cost more than they save. A HiGHS that lacks one of these options skips it.
+_TUNING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
+
 
 class Outcome(NamedTuple):
     solved: bool  # the variables hold a solution; without one they hold junk
@@ -19,10 +33,13 @@ class ExactHiGHS(pulp.HiGHS):
     """HiGHS with both gaps at 0, in a thread of its own so that Ctrl-C can stop it."""
 
     def __init__(self) -> None:
-        super().__init__(msg=False, gapRel=0, gapAbs=0)
+        # At the default tolerance of 1e-6, presolve blurs differences as large as ours.
+        super().__init__(msg=False, gapRel=0, gapAbs=0, mip_feasibility_tolerance=1e-8)
 
     def callSolver(self, lp: Any, **_: Any) -> None:
         highs = lp.solverModel
+        for option, value in _TUNING.items():
+            highs.setOptionValue(option, value)
         highs.HandleUserInterrupt = True
         done = threading.Event()
 

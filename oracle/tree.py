@@ -71,7 +71,7 @@ def _store(node: Node, row: IntArray) -> None:
     n_ans = len(node.low)
     copy_into(row, node.low)
     copy_into(row[n_ans:], node.high)
-    copy_into(row[2 * n_ans :], node.server)
+    copy_into(row[2 * n_ans :], node.server[: node.n_ues])
 
 
 @kernel_in_place

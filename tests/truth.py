@@ -44,7 +44,7 @@ def awkward_network(rng, kind, max_ues=6, max_ans=4):
         snr = snr * heard
     fewest = math.ceil(n_ues / n_ans)
     few = kind == "few antennas" or rng.random() < 0.2
-    return Network(snr, fewest + int(rng.integers(2)) if few else int(rng.choice([8, 100])))
+    return Network(snr, fewest + int(rng.integers(2)) if few else max(fewest, rng.choice([8, 100])))
 
 
 def known_optima():
