@@ -1,7 +1,8 @@
 """Reading time at 10,000 and 100,000 rows of 12 ANs: linear growth gives a ratio of 10."""
 
+import functools
 import tempfile
-import time
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -42,7 +43,8 @@ if __name__ == "__main__":
         for rows in (100, 10_000, 100_000):  # the first warms up
             with tempfile.TemporaryDirectory() as folder:
                 write(Path(folder) / name, np.random.default_rng(0).uniform(-120, -60, (rows, 12)))
-                started = time.perf_counter()
-                load_network(Path(folder) / name, "gain-db")
-                seconds.append(time.perf_counter() - started)
+                read = functools.partial(load_network, Path(folder) / name, "gain-db")
+                seconds.append(
+                    min(timeit.repeat(read, number=1, repeat=1 if "xlsx" in name else 3))
+                )
         print(f"{name}: {seconds[1]:.3f} s and {seconds[2]:.3f} s, {seconds[2] / seconds[1]:.1f}x")

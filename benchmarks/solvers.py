@@ -18,11 +18,11 @@ from udn_gym.episodes import placing_order
 LIMIT_SECONDS = 60
 # (UEs, ANs): (networks, the methods to compare with)
 PEERS = {
-    (10, 5): (41, ["paper-milp", "milp", "CP-SAT"]),
+    (10, 5): (31, ["paper-milp", "milp", "CP-SAT"]),
     (10, 10): (101, ["milp", "CP-SAT"]),
     (20, 20): (41, ["CP-SAT"]),
 }
-REACH = {(20, 20): 100, (30, 30): 100, (40, 20): 100, (40, 40): 10}
+REACH = {(20, 20): 100, (30, 30): 100, (40, 20): 100, (40, 40): 5}
 
 
 def timed(solve, networks):
@@ -36,7 +36,10 @@ def timed(solve, networks):
 
 
 def search(networks, time_limit=None):
-    oracle.solve_many(held_out(Scenario(20, 20), 20, seed=1), workers=1)  # warm up on others
+    oracle.solve(held_out(Scenario(30, 30), 1)[0], time_limit=0.01)  # compile
+    size = networks[0].snr.shape
+    if max(size) <= 20:  # warm the caches, on other networks
+        timed(oracle.solve, held_out(Scenario(*size), 300, seed=1))
     return timed(lambda network: oracle.solve(network, time_limit=time_limit), networks)
 
 

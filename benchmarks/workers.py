@@ -6,7 +6,7 @@ import oracle
 from udn_gym import Scenario, held_out
 
 if __name__ == "__main__":
-    networks = held_out(Scenario(20, 20), 15_000)
+    networks = held_out(Scenario(20, 20), 30_000)
     oracle.solve_many(networks[:300], workers=1)  # compile
     seconds, results = [], []
     for workers in (1, 2):

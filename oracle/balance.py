@@ -26,6 +26,7 @@ class Balance(NamedTuple):
     rest: FloatArray  # (n_ues,) 1 + the other active SNRs
     base: FloatArray  # (n_ues,) the SINR without the MIMO gain
     weakest: FloatArray  # (n_ans,) the lowest `base` on each AN
+    entrant: IntArray  # (n_ans,) the UE that a chain of moves brings to each AN, or -1
 
 
 @kernel
@@ -45,6 +46,7 @@ def new_balance(snr_by_an: FloatArray, antennas: int, pinned: IntArray) -> Balan
         np.empty(n_ues),
         np.empty(n_ues),
         np.empty(n_ans),
+        np.empty(n_ans, np.int64),
     )
 
 
@@ -101,10 +103,11 @@ def _base(state: Balance, ue: int, an: int) -> float:
 
 
 @kernel_in_place
-def rebalance(state: Balance, max_moves: int) -> float:
+def rebalance(state: Balance, max_moves: int, chains: bool) -> float:
     """After `measure`: move UEs off the worst UE's AN while that helps. Returns the worst SINR.
 
-    Active ANs interfere even if they end up empty, so the true SINR is at least this.
+    Active ANs interfere even if they end up empty, so the true SINR is at least this. `chains`
+    also tries longer chains of moves, which are dear and matter where loads are high.
     """
     association, loads, base, gains = state.association, state.loads, state.base, state.gains
     weakest = state.weakest
@@ -126,12 +129,47 @@ def rebalance(state: Balance, max_moves: int) -> float:
         if moves == max_moves:
             return worst
         mover, target = _best_move(state, crowded, worst * BETTER)
-        if mover < 0:
+        if mover >= 0:
+            _move(state, mover, target)
+        elif not (chains and _move_chain(state, crowded, worst * BETTER)):
             return worst
-        association[mover], base[mover] = target, _base(state, mover, target)
-        loads[crowded] -= 1
-        loads[target] += 1
         moves += 1
+
+
+@kernel_in_place
+def _move(state: Balance, ue: int, an: int) -> None:
+    state.loads[state.association[ue]] -= 1
+    state.loads[an] += 1
+    state.association[ue], state.base[ue] = an, _base(state, ue, an)
+
+
+@kernel_in_place
+def _move_chain(state: Balance, crowded: int, floor: float) -> bool:
+    """Take a UE off `crowded` by a chain of moves, in which each AN but the last passes one on."""
+    association, loads, gains, entrant = state.association, state.loads, state.gains, state.entrant
+    for an in range(len(loads)):
+        entrant[an] = -1
+    grew = True
+    while grew:
+        grew = False
+        for ue in range(len(association)):
+            home = association[ue]
+            if state.pinned[ue] >= 0 or (home != crowded and entrant[home] < 0):
+                continue
+            for an in range(len(loads)):
+                if not state.active[an] or an in (crowded, home):
+                    continue
+                base = _base(state, ue, an)
+                if gains[loads[an] + 1] * min(base, state.weakest[an]) > floor and entrant[an] < 0:
+                    mover, target = ue, an
+                    while target != crowded:
+                        source = association[mover]
+                        _move(state, mover, target)
+                        mover, target = entrant[source], source
+                    return True
+                if entrant[an] < 0 and loads[an] > 0 and gains[loads[an]] * base > floor:
+                    entrant[an], grew = ue, True
+    return False
 
 
 @kernel_in_place
@@ -158,7 +196,7 @@ def try_active_set(state: Balance, floor: float, max_moves: int) -> float:
     if measure(state) <= floor:
         return 0.0
     _assign_strongest(state)
-    return rebalance(state, max_moves)
+    return rebalance(state, max_moves, False)
 
 
 @kernel_in_place
@@ -176,4 +214,4 @@ def value_of(state: Balance, association: IntArray) -> float:
         state.active[an] = 1
     copy_into(state.association, association)
     measure(state)
-    return rebalance(state, 0)
+    return rebalance(state, 0, False)

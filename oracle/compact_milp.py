@@ -35,9 +35,9 @@ def check_size(network: Network) -> None:
 def build(network: Network, floor: float, clock: Clock) -> Formulation:
     snr = network.snr.tolist()
     ues, ans = range(network.n_ues), range(network.n_ans)
-    loads = range(1, min(network.n_ues, network.antennas) + 1)
+    all_loads = range(1, min(network.n_ues, network.antennas) + 1)
     gains = gain_table(network.n_ues, network.antennas).tolist()
-    scale = max(gains[loads[-1]], 1.0)  # brings each SINR row's right side near 1
+    scale = max(gains[all_loads[-1]], 1.0)  # brings each SINR row's right side near 1
 
     problem = pulp.LpProblem("udn_compact", pulp.LpMinimize)
     t = problem.add_variable("t", min(floor / sinr_ceiling(network), 1.0), 1)
@@ -56,9 +56,15 @@ def build(network: Network, floor: float, clock: Clock) -> Formulation:
         if clock.left <= 0:
             raise OutOfTime
         members = {ue: links[ue, an] for ue in ues if (ue, an) in links}
+        # The highest load that each UE tolerates with no interference. A load needs as many UEs
+        # that tolerate it.
+        tolerated = {ue: sum(gains[s] * snr[ue][an] >= floor for s in all_loads) for ue in members}
+        loads = [s for s in all_loads if sum(most >= s for most in tolerated.values()) >= s]
         y = {load: problem.add_variable(f"y_{an}_{load}", cat="Binary") for load in loads}
         w = {load: problem.add_variable(f"w_{an}_{load}", 0, 1) for load in loads}
         problem += pulp.lpSum(y.values()) == on[an]
+        if not members:
+            continue
         problem += pulp.lpSum(load * y[load] for load in loads) == pulp.lpSum(members.values())
         problem += pulp.lpSum(w.values()) <= t
         for load in loads:
@@ -67,6 +73,8 @@ def build(network: Network, floor: float, clock: Clock) -> Formulation:
 
         for ue, link in members.items():
             problem += link <= on[an]
+            if tolerated[ue] < len(loads):
+                problem += link <= pulp.lpSum(y[load] for load in loads[: tolerated[ue]])
             cost = floor / snr[ue][an]
             interference = {}
             for other in ans:

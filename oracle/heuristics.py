@@ -11,6 +11,7 @@ from oracle.balance import (
     copy_into,
     measure,
     new_balance,
+    rebalance,
     try_active_set,
     value_of,
 )
@@ -121,7 +122,7 @@ def _best_addition(state: Balance) -> tuple[int, float]:
 def first_guess(state: Balance, best: IntArray, thorough: bool) -> float:
     """Write a quick association with few active ANs to `best`, and return its worst SINR.
 
-    It adds the best two ANs in turn to those of the pinned UEs; if `thorough`, also to those and
+    It adds the best few ANs in turn to those of the pinned UEs; if `thorough`, also to those and
     each other AN. Small sets are often optimal, yet no path of good sets leads to them.
     """
     n_ans, n_ues = state.snr.shape
@@ -136,7 +137,7 @@ def first_guess(state: Balance, best: IntArray, thorough: bool) -> float:
         if seed < 0 and size > 0:
             value = _offer(state, value, n_ues, best, value)
         measure(state)
-        for grown in range(size + 1, min(size + 2, n_ans) + 1):
+        for grown in range(size + 1, min(size + max(2, n_ans // 4), n_ans, size + 6) + 1):
             an, base = _best_addition(state)
             state.active[an] = 1
             if base * state.gains[n_ues // grown] > value:  # promising at an even load
@@ -211,6 +212,15 @@ def _soft_min(state: Balance, worst: float) -> float:
     return worst * math.sqrt(math.sqrt(len(state.base) / total))
 
 
+@kernel_in_place
+def _polish(state: Balance, best: IntArray, value: float) -> float:
+    """Go on balancing with chains of moves, and copy the result to `best` if it beats `value`."""
+    found = rebalance(state, len(best), True)
+    if found > value * BETTER:
+        copy_into(best, state.association)
+    return found
+
+
 @kernel
 def _anneal(
     snr: FloatArray,
@@ -250,5 +260,7 @@ def _anneal(
         if smooth >= floor:
             current = smooth
             copy_into(active, state.active)
+            if found > 0.7 * value:
+                found = max(found, _polish(state, best, max(value, found)))
         if found > value * BETTER:
             value = value_of(state, best)

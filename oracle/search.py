@@ -85,7 +85,8 @@ class LongSearch:
                 self._report()
             # Where a proof is within reach, nearly all effort goes to it. Elsewhere, annealing
             # comes first until it has had its usual time.
-            nodes = steps if provable or steps > self._annealer.usual_steps else steps // 8
+            early = n_ans > 20 and steps <= self._annealer.usual_steps
+            nodes = steps // 8 if early and not provable else steps
             self._lower_ceiling(clock, nodes // 2)
             met = self._ceiling <= self._sinr() * (1 + 1e-9)  # this ends searches among ties
             if met or self._explore(self._main, clock, nodes * 12 if provable else nodes // 2):

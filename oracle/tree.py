@@ -10,6 +10,8 @@ from udn_gym.arrays import FloatArray, IntArray
 from udn_gym.compiled import kernel, kernel_in_place
 from udn_gym.rates import min_sinr, rate_of
 
+_CROWD = 10  # with more UEs for each AN than this, good associations use most of the ANs
+
 
 class Tree:
     """A search, which can pause, for an association with every SINR above `threshold`.
@@ -81,7 +83,7 @@ def _polish(state: Balance, matching: Matching) -> float:
         state.active[an] = matching.loads[an] > 0
     copy_into(state.association, matching.association)
     measure(state)
-    return rebalance(state, len(state.association))
+    return rebalance(state, len(state.association), False)
 
 
 @kernel_in_place
@@ -115,12 +117,13 @@ def _explore(
                 threshold = max(value_of(state, best), goal)
                 n_open += 1  # the same node may hold a still better one
                 continue
-        # Two children: load > split, and load <= split. The second goes first: sets with few
-        # ANs on are quick to search, and raise the threshold early.
+        # Two children: load > split, and load <= split. The second goes first, as sets with few
+        # ANs on are quick to search and raise the threshold early; but not where UEs abound.
+        crowded = int(node.n_ues > _CROWD * n_ans)
         _store(node, stack[n_open])
         _store(node, stack[n_open + 1])
-        stack[n_open, an] = split + 1
-        stack[n_open + 1, n_ans + an] = split
+        stack[n_open + crowded, an] = split + 1
+        stack[n_open + 1 - crowded, n_ans + an] = split
         n_open += 2
     return n_open, threshold, nodes
 

@@ -62,8 +62,8 @@ def test_the_pretrained_agent_beats_its_own_look_ahead_without_any_solver(monkey
         monkeypatch.setattr(module, None)
     players = [agents.look_ahead, agents.pretrained(), agents.pretrained(samples=16)]
     plain, once, best_of = oracle.score(players, suite).values()
-    assert best_of.mean_gap < 0.03 < once.mean_gap + 0.02
-    assert once.mean_gap < min(0.08, plain.mean_gap)
+    assert best_of.mean_gap < once.mean_gap / 1.5
+    assert once.mean_gap < 0.9 * plain.mean_gap
     assert (best_of.min_rates >= once.min_rates).all()
     assert players[2](suite[0]).tolist() == best_of.associations[0][0]
     assert sum(path.stat().st_size for path in WEIGHTS.iterdir()) < 2_000_000

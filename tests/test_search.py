@@ -178,6 +178,19 @@ def test_switch_off_matches_plain_python():
         assert network.min_rate(switch_off(network)) == exactly(best)
 
 
+def test_chains_of_moves_balance_the_whole_munich_site():
+    site = load_network(MUNICH_GAINS, "gain-db")
+    assert site.min_rate(local_search(site)) > 0.26  # single moves stop at 0.253
+
+
+def test_a_tree_that_tries_high_loads_first_matches_the_milp():
+    rng = np.random.default_rng(0)
+    for antennas in (11, 14, 100):
+        network = Network(10 ** rng.uniform(0, 2, (21, 2)), antennas)
+        solution = oracle.solve(network)
+        assert solution.min_rate == pytest.approx(oracle.solve(network, "milp").min_rate, rel=1e-6)
+
+
 def test_local_search_is_close_and_copes_with_full_ans():
     assert oracle.score(local_search, held_out(Scenario(), 100)).mean_gap < 0.003
     tight = held_out(Scenario(12, 4, antennas=3), 20)
