@@ -7,6 +7,7 @@ import numpy as np
 
 from udn_gym.arrays import FloatArray, IntArray
 from udn_gym.compiled import kernel, kernel_in_place
+from udn_gym.network import Network
 from udn_gym.rates import gain_table
 
 # Rounding must not look like progress: an improvement is a gain by this factor or more.
@@ -27,6 +28,15 @@ class Balance(NamedTuple):
     base: FloatArray  # (n_ues,) the SINR without the MIMO gain
     weakest: FloatArray  # (n_ans,) the lowest `base` on each AN
     entrant: IntArray  # (n_ans,) the UE that a chain of moves brings to each AN, or -1
+
+
+def by_an(network: Network) -> FloatArray:
+    """The SNRs as the kernels take them: (n_ans, n_ues)."""
+    return network.snr.T.copy()
+
+
+def nobody_pinned(network: Network) -> IntArray:
+    return np.full(network.n_ues, -1)
 
 
 @kernel
@@ -215,3 +225,19 @@ def value_of(state: Balance, association: IntArray) -> float:
     copy_into(state.association, association)
     measure(state)
     return rebalance(state, 0, False)
+
+
+@kernel_in_place
+def offer(state: Balance, floor: float, max_moves: int, best: IntArray, value: float) -> float:
+    """Try the active set, and copy its association to `best` if it beats `value`."""
+    found = try_active_set(state, floor, max_moves)
+    if found > value * BETTER:
+        copy_into(best, state.association)
+    return found
+
+
+@kernel_in_place
+def activate_pinned(state: Balance) -> None:
+    for an in state.pinned:
+        if an >= 0:
+            state.active[an] = 1

@@ -72,7 +72,10 @@ def run(problem: pulp.LpProblem, solver: Any, seconds: float) -> Outcome:
     if math.isfinite(seconds):
         solver = copy.copy(solver)
         solver.timeLimit = max(min(seconds, solver.timeLimit or math.inf), 0.01)
-    result = problem.solve(solver)
+    try:
+        result = problem.solve(solver)
+    except pulp.PulpSolverError as error:
+        raise ValueError(f"The solver {solver.name} failed: {error}") from error
     if hasattr(result, "has_solution"):  # PuLP 4
         status = result.status.name
         solved, infeasible = result.has_solution, status == "Infeasible"

@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 
-from oracle.balance import BETTER
+from oracle.annealing import Annealer
+from oracle.balance import BETTER, by_an
 from oracle.bounds import sinr_ceiling, worst_sinr
-from oracle.heuristics import Annealer, by_an, greedy
+from oracle.heuristics import greedy
 from oracle.slices import Clock
 from oracle.solution import Progress, Solution
 from oracle.tree import Tree, solve_small

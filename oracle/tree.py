@@ -3,7 +3,7 @@
 import numpy as np
 
 from oracle.balance import BETTER, Balance, copy_into, measure, new_balance, rebalance, value_of
-from oracle.heuristics import first_guess
+from oracle.guess import first_guess
 from oracle.matching import Matching, match, most_broken_load, new_matching
 from oracle.node import Node, most_telling_an, new_node, tighten
 from udn_gym.arrays import FloatArray, IntArray

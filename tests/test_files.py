@@ -127,6 +127,11 @@ def test_every_unit(unit, values, options, tmp_path):
     check(load_network(tmp_path / "t.txt", unit, **options), named=False)
 
 
+def test_a_column_of_zeros_is_an_an_that_nobody_hears(write):
+    network = load_network(write("".join(f"{ue}.5,0,7.25\n" for ue in range(8))), "snr")
+    assert network.snr[3].tolist() == [3.5, 0, 7.25]
+
+
 def test_array_files(tmp_path):
     np.save(tmp_path / "a.npy", np.asfortranarray(GAINS))
     np.savez_compressed(tmp_path / "a.npz", gains=GAINS, carrier=3.5)

@@ -6,8 +6,10 @@ import pytest
 from truth import KINDS, awkward_network, enumerated_optimum, known_optima, plain_min_rate
 
 import oracle
+from oracle.annealing import Annealer
+from oracle.balance import by_an, nobody_pinned
 from oracle.bounds import sinr_ceiling, worst_sinr
-from oracle.heuristics import Annealer, by_an, greedy, local_search, nobody_pinned, switch_off
+from oracle.heuristics import greedy, local_search, switch_off
 from oracle.search import LongSearch
 from oracle.tree import Tree
 from udn_gym import MUNICH_GAINS, Network, Scenario, held_out, load_network

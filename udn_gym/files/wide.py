@@ -84,7 +84,7 @@ def _odd_columns(values: FloatArray) -> np.ndarray:
     negative = (filled < 0).sum(axis=0)
     fractions = (filled != np.round(filled)).sum(axis=0)
     others = np.maximum(counts.sum() - counts, 1)
-    full = counts == len(values)
+    full = (counts == len(values)) & filled.any(axis=0)  # all zeros is an AN that nobody hears
     positive_among_negative = (negative == 0) & (negative.sum() >= 0.9 * others)
     whole_among_fractions = (fractions == 0) & (fractions.sum() >= 0.8 * others) & (counts >= 6)
     return full & (filled >= 0).all(axis=0) & (positive_among_negative | whole_among_fractions)
