@@ -2,6 +2,7 @@
 
 import logging
 import os
+import pickle
 from collections.abc import Generator, Iterable
 from contextlib import ExitStack, closing
 from typing import Any
@@ -106,11 +107,20 @@ def _spread(
         from joblib import Parallel, delayed
 
         with Parallel(workers or -1, return_as="generator_unordered", batch_size=1) as parallel:
-            yield from parallel(delayed(_solve_chunk)(chunk, options) for chunk in chunks)
+            yield from parallel(delayed(_solve_packed)(_pack(chunk), options) for chunk in chunks)
 
 
 def _solve_chunk(chunk: Chunk, options: dict[str, Any]) -> dict[int, Solution]:
     return {index: solve(network, **options) for index, network in chunk.items()}
+
+
+def _pack(chunk: Chunk) -> bytes:
+    """joblib and Dask would inspect every small array, which costs a tenth of a 20x20 solve."""
+    return pickle.dumps(chunk)
+
+
+def _solve_packed(packed: bytes, options: dict[str, Any]) -> dict[int, Solution]:
+    return _solve_chunk(pickle.loads(packed), options)
 
 
 def _on_cluster(chunks: list[Chunk], options: dict[str, Any], address: str) -> Results:
@@ -128,6 +138,8 @@ def _on_cluster(chunks: list[Chunk], options: dict[str, Any], address: str) -> R
         if not client.nthreads():
             logging.getLogger("udn_gym").warning("Waiting for workers to join %s.", address)
         # The networks travel inside the tasks, so the scheduler can rerun a dead worker's.
-        futures = [client.submit(_solve_chunk, chunk, options, pure=False) for chunk in chunks]
+        futures = [
+            client.submit(_solve_packed, _pack(each), options, pure=False) for each in chunks
+        ]
         for future in distributed.as_completed(futures, loop=client.loop):
             yield future.result()
