@@ -2,9 +2,11 @@
 
 import argparse
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
+import agents
 import oracle
 from oracle.suites import FOLDER, write_suite
 from udn_gym import MUNICH_GAINS, Network, Scenario, SiteScenario, held_out, load_network
@@ -35,6 +37,14 @@ SUITES = {
 }
 
 
+def with_local_search(network, solution):
+    """An open suite's best known value is the better of the search's and the local search's."""
+    if solution.optimal:
+        return solution
+    association = max(solution.association, agents.local_search(network), key=network.min_rate)
+    return replace(solution, association=association, min_rate=network.min_rate(association))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int)
@@ -44,7 +54,8 @@ def main():
         if not path.exists():
             networks = tuple(Network(each.snr.astype(np.float32), each.antennas) for each in draw())
             solutions = oracle.solve_many(networks, time_limit=seconds, workers=workers)
-            write_suite(oracle.Suite(name, description, networks, tuple(solutions)), path)
+            best = tuple(map(with_local_search, networks, solutions))
+            write_suite(oracle.Suite(name, description, networks, best), path)
             print("wrote", name, flush=True)
 
 
