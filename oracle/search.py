@@ -79,7 +79,7 @@ class LongSearch:
         clock = Clock(time_limit)
         n_ues, n_ans = self._network.snr.shape
         provable = min(n_ues, n_ans) <= 45 and n_ues <= 120
-        steps = self._annealer.round_steps // 4
+        steps = min(self._annealer.round_steps // 4, 5 * MAX_LINKS // (n_ues * n_ans))
         while clock.left > 0:
             for count in clock.slices(steps):
                 self._annealer.run(count)
@@ -87,7 +87,7 @@ class LongSearch:
             # Where a proof is within reach, nearly all effort goes to it. Elsewhere, annealing
             # comes first until it has had its usual time.
             early = n_ans > 20 and steps <= self._annealer.usual_steps
-            nodes = steps // 8 if early and not provable else steps
+            nodes = max(steps // 8, 100) if early and not provable else steps
             self._lower_ceiling(clock, nodes // 2)
             met = self._ceiling <= self._sinr() * (1 + 1e-9)  # this ends searches among ties
             if met or self._explore(self._main, clock, nodes * 12 if provable else nodes // 2):
