@@ -58,7 +58,7 @@ def test_the_look_ahead_sees_one_more_an():
 
 def test_the_pretrained_agent_beats_its_own_look_ahead_without_any_solver(monkeypatch):
     suite = oracle.load_suite("20x20-v1")[:30]
-    for module in ("oracle.search.solve_small", "oracle.tree._resume", "oracle.heuristics._anneal"):
+    for module in ("oracle.search.solve_small", "oracle.tree._resume", "oracle.annealing._anneal"):
         monkeypatch.setattr(module, None)
     players = [agents.look_ahead, agents.pretrained(), agents.pretrained(samples=16)]
     plain, once, best_of = oracle.score(players, suite).values()

@@ -1,3 +1,4 @@
+import gc
 import sqlite3
 import subprocess
 import sys
@@ -83,6 +84,8 @@ def test_conflicting_options_are_refused():
         oracle.solve_many(NETWORKS, workers=0)
 
 
+# A killed worker's sockets may be left to the garbage collector.
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_a_dask_cluster_survives_a_dead_worker(expected):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
@@ -114,3 +117,4 @@ def test_a_dask_cluster_survives_a_dead_worker(expected):
             for worker in workers:
                 worker.kill()
                 worker.wait()
+    gc.collect()
