@@ -85,10 +85,10 @@ def test_a_solver_that_contradicts_the_model_is_not_believed(lie, monkeypatch):
 
 @pytest.mark.parametrize(
     ("method", "size", "seconds"),
-    [("milp", (24, 24), 0.01), ("milp", (24, 24), 1.5), ("paper-milp", (12, 8), 2)],
+    [("milp", (26, 20), 0.01), ("milp", (26, 20), 1), ("paper-milp", (20, 12), 0.2)],
 )
 def test_a_time_limit_claims_no_optimum(method, size, seconds):
-    network = held_out(Scenario(*size), 1)[0]
+    network = held_out(Scenario(*size, snr_db=15), 1)[0]  # far too hard for these limits
     solution = oracle.solve(network, method, seconds)
     assert (solution.optimal, solution.note) == (False, "the time limit was reached")
     assert solution.min_rate == network.min_rate(solution.association)
