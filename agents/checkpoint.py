@@ -9,13 +9,12 @@ import torch
 
 from agents.learners import Learner
 from agents.plan import Plan
-from agents.saving import on_cpu
+from agents.saving import CHECKPOINT, on_cpu
 from udn_gym import SiteScenario
 from udn_gym.atomic import atomic_path
 from udn_gym.stored import check_header, header
 
 VERSION = 1
-CHECKPOINT = "checkpoint.safetensors"
 
 
 @dataclass

@@ -79,8 +79,8 @@ class EquivariantLearner:
         for optimizer in self.optimizers:
             optimizer.param_groups[0]["lr"] = _LEARNING_RATES[phase] * min(warming, 1, cooling)
 
-        varied = isinstance(plan.scenario, VariedScenarios)
-        scenario: Any = plan.scenario.choose(rng) if varied else plan.scenario  # type: ignore[union-attr]
+        source = plan.scenario
+        scenario = source.choose(rng) if isinstance(source, VariedScenarios) else source
         if phase == "imitate":
             # Most of the regret comes in the first steps, and labels for large networks are dear.
             each = min(scenario.n_ues, int(rng.choice([2, 3, 5, scenario.n_ues])))

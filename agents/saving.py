@@ -19,6 +19,7 @@ from udn_gym.stored import check_header, header, package_versions
 VERSION = 1
 DESCRIPTION = "agent.json"
 WEIGHTS = "weights.safetensors"
+CHECKPOINT = "checkpoint.safetensors"  # there only while the training is unfinished
 
 
 def save(agent: Any, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -56,7 +57,7 @@ def load(folder: str | os.PathLike[str], samples: int = 1, seed: int = 0) -> Lea
     folder = Path(folder)
     for name in (DESCRIPTION, WEIGHTS):
         if not (folder / name).is_file():
-            unfinished = (folder / "checkpoint.safetensors").exists()
+            unfinished = (folder / CHECKPOINT).exists()
             hint = " Its training has not finished: resume it." if unfinished else ""
             raise ValueError(f"{folder} is not a saved agent: it has no {name}.{hint}")
     try:

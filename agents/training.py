@@ -8,12 +8,12 @@ import numpy as np
 import torch
 from tqdm import tqdm
 
-from agents.checkpoint import CHECKPOINT, Checkpoint, Position, write_checkpoint
+from agents.checkpoint import Checkpoint, Position, write_checkpoint
 from agents.curve import CURVE_FILES, Validation, write_curve
 from agents.learned import LearnedAgent
 from agents.learners import EquivariantLearner, Learner, PPOLearner
 from agents.plan import Plan
-from agents.saving import DESCRIPTION, WEIGHTS, load, write_agent
+from agents.saving import CHECKPOINT, DESCRIPTION, WEIGHTS, load, write_agent
 
 _VALIDATIONS = 20
 _CHECKPOINT_SECONDS = 15.0

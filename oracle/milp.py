@@ -12,7 +12,7 @@ from oracle.bounds import sinr_ceiling, worst_sinr
 from oracle.formulation import OutOfTime
 from oracle.heuristics import anneal
 from oracle.slices import Clock
-from oracle.solution import TOLERANCE, Progress, Solution
+from oracle.solution import STOPPED_EARLY, TIMED_OUT, TOLERANCE, Progress, Solution
 from udn_gym.arrays import IntArray
 from udn_gym.atomic import atomic_path
 from udn_gym.checks import one_of
@@ -62,19 +62,19 @@ def solve_milp(
     seen: list[IntArray] = []
     for _ in range(_MAX_ROUNDS):
         if progress is not None:
-            progress(so_far("stopped early"))
+            progress(so_far(STOPPED_EARLY))
         floor = sinr * (_JUST_OVER if seen else _JUST_UNDER)
         try:
             model = formulation.build(network, floor, clock)
         except OutOfTime:
-            return so_far("the time limit was reached")
+            return so_far(TIMED_OUT)
         for association in seen:
             model.forbid(network, association)
         outcome = pulp_runner.run(model.problem, solver, clock.left)
         if outcome.infeasible:
             if seen:
                 return so_far("")
-            return so_far("the time limit was reached" if clock.left <= 0 else _UNTRUSTED)
+            return so_far(TIMED_OUT if clock.left <= 0 else _UNTRUSTED)
         if outcome.solved:
             seen.append(model.association(network))
             if (found := worst_sinr(network, seen[-1])) > sinr:
@@ -89,7 +89,7 @@ def solve_milp(
                 return so_far("")
         if not (outcome.finished and outcome.solved):
             timed_out = clock.left <= 0.05
-            return so_far("the time limit was reached" if timed_out else "the solver gave up")
+            return so_far(TIMED_OUT if timed_out else "the solver gave up")
     return so_far(_UNTRUSTED)
 
 

@@ -10,7 +10,7 @@ from oracle.balance import BETTER, by_an
 from oracle.bounds import sinr_ceiling, worst_sinr
 from oracle.heuristics import greedy
 from oracle.slices import Clock
-from oracle.solution import Progress, Solution
+from oracle.solution import STOPPED_EARLY, TIMED_OUT, Progress, Solution
 from oracle.tree import Tree, solve_small
 from udn_gym.arrays import IntArray
 from udn_gym.network import Network
@@ -94,7 +94,7 @@ class LongSearch:
                 rate = rate_of(self._sinr())
                 return Solution(self._best, rate, rate, True)
             steps *= 2
-        return self._so_far("the time limit was reached")
+        return self._so_far(TIMED_OUT)
 
     def _explore(self, tree: Tree, clock: Clock, nodes: int) -> bool:
         tree.threshold = max(tree.threshold, self._sinr())
@@ -128,4 +128,4 @@ class LongSearch:
 
     def _report(self) -> None:
         if self._progress is not None:
-            self._progress(self._so_far("stopped early"))
+            self._progress(self._so_far(STOPPED_EARLY))

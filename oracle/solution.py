@@ -8,6 +8,10 @@ from udn_gym.arrays import IntArray
 TOLERANCE = 1e-6
 """`optimal` means that no association has a min-rate higher by more than this share."""
 
+# Notes that every solver gives.
+TIMED_OUT = "the time limit was reached"
+STOPPED_EARLY = "stopped early"
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:

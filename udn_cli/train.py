@@ -33,8 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     import agents
-    from agents.checkpoint import CHECKPOINT, Checkpoint
+    from agents.checkpoint import Checkpoint
     from agents.curve import CURVE_FILES
+    from agents.saving import CHECKPOINT
     from udn_cli import inputs
 
     folder = Path(arguments.out)
