@@ -67,12 +67,19 @@ def best_total_reward(trace, values_of=None):
     `values_of` stands in for `all_values`.
     """
     _, n_ues, n_ans = trace.snr.shape
-    values = np.full([n_ans] * n_ues, -np.inf)
-    values[tuple(trace.snr[0].argmax(axis=1))] = 0
-    for snr in trace.snr:
+    present = np.ones(trace.snr.shape[:2], bool) if trace.present is None else trace.present
+    values, there = np.zeros([n_ans] * n_ues), np.zeros(n_ues, bool)
+    for snr, here in zip(trace.snr, present, strict=True):
         for ue in range(n_ues):
-            values = np.maximum(values, values.max(axis=ue, keepdims=True) - trace.handover_cost)
-        values = values + (values_of or all_values)(snr, trace.antennas, trace.objective)
+            best = values.max(axis=ue, keepdims=True)
+            if here[ue] and not there[ue]:
+                axis = np.arange(n_ans).reshape([-1 if k == ue else 1 for k in range(n_ues)])
+                values = np.where(axis == snr[ue].argmax(), best, -np.inf)
+            values = np.maximum(values, best - trace.handover_cost * here[ue])
+        if here.any():
+            own = (values_of or all_values)(snr[here], trace.antennas, trace.objective)
+            values = values + own.reshape(np.where(here, n_ans, 1))
+        there = here
     return values.max()
 
 
@@ -90,6 +97,13 @@ def awkward_trace(rng, kind, max_ues=6, max_ans=4, max_slots=8):
         snr[rng.random(shape[:2]) < 0.1] = 0
     cost = rng.choice([0, 1, 0.1, rng.random(), 10 ** rng.uniform(-6, 0)])
     return Trace(snr, first.antennas, cost, int(rng.integers(3)))
+
+
+def coming_and_going(rng, trace):
+    """The same trace with UEs that leave, arrive and return, and at times with nobody."""
+    changes = rng.random(trace.snr.shape[:2]) < rng.choice([0.1, 0.3, 0.6])
+    changes[0] = rng.random(trace.n_ues) < 0.7
+    return trace.replace(present=changes.cumsum(axis=0) % 2 == 1)
 
 
 def plain_rates(snr, antennas, association):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from udn_gym.model.objectives import MIN_RATE, Objective, ObjectiveLike, as_objective
-from udn_gym.support.arrays import FloatArray, IntArray
+from udn_gym.support.arrays import BoolArray, FloatArray, IntArray
 from udn_gym.support.checks import whole_number
 
 MAX_LINKS = 20_000_000  # over all the slots of a trace
@@ -61,7 +61,8 @@ class Immutable:
 
     def _same_fields(self, other: "Immutable") -> bool:
         return vars(self).keys() == vars(other).keys() and all(
-            np.array_equal(value, vars(other)[name]) for name, value in vars(self).items()
+            np.array_equal(value, vars(other)[name], equal_nan=_has_nan(value, vars(other)[name]))
+            for name, value in vars(self).items()
         )
 
 
@@ -85,13 +86,14 @@ class Problem(Immutable):
         ue_names: Sequence[str] | None,
         an_names: Sequence[str] | None,
         objective: ObjectiveLike,
+        present: BoolArray | None = None,
     ) -> None:
         n_ues, n_ans = snr.shape[-2:]
         vars(self).update(
             snr=snr,
             antennas=whole_number("antennas", antennas, maximum=MAX_ANTENNAS),
             objective=as_objective(objective),
-            ue_positions=_positions("ue_positions", ue_positions, (*snr.shape[:-1], 2)),
+            ue_positions=_positions("ue_positions", ue_positions, (*snr.shape[:-1], 2), present),
             an_positions=_positions("an_positions", an_positions, (n_ans, 2)),
             ue_names=_names("ue_names", ue_names, n_ues),
             an_names=_names("an_names", an_names, n_ans),
@@ -153,7 +155,9 @@ class Problem(Immutable):
         shape: tuple[int, ...],
         row: str = "slot",
         lowest: int = 0,
+        present: BoolArray | None = None,
     ) -> IntArray:
+        """Entries that are not `present` may be any whole number, and come back as -1."""
         n_ans = self.snr.shape[-1]
         ans = even_array(what, given)
         if ans.shape != shape:
@@ -164,14 +168,18 @@ class Problem(Immutable):
             )
         if ans.dtype.kind not in "iu":
             raise ValueError(f"{what} holds AN numbers as integers, not {ans.dtype}.")
-        values = ans.ravel().tolist()
+        values = (ans.ravel() if present is None else ans[present]).tolist()
         if values and (min(values) < lowest or max(values) >= n_ans):
-            at = tuple(np.argwhere((ans < lowest) | (ans >= n_ans))[0])
+            wrong = (ans < lowest) | (ans >= n_ans)
+            at = tuple(np.argwhere(wrong if present is None else wrong & present)[0])
             slot = f" in {row} {at[0]}" * (len(at) > 1)
             raise ValueError(
                 f"UE {at[-1]} is given AN {ans[at]}{slot}, but the ANs are 0 to {n_ans - 1}."
             )
-        return ans.astype(np.int64, order="C")
+        checked = ans.astype(np.int64, order="C")
+        if present is not None:
+            checked[~present] = -1
+        return checked
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__({"objective": MIN_RATE} | state)  # 0.2.0 stored none
@@ -181,6 +189,10 @@ class Problem(Immutable):
 
     def __hash__(self) -> int:
         return hash((self.snr.shape, self.antennas, float(self.snr.sum())))
+
+
+def _has_nan(*values: object) -> bool:
+    return all(isinstance(each, np.ndarray) and np.isnan(each).any() for each in values)
 
 
 def frozen(array: np.ndarray, dtype: Any = np.float64) -> np.ndarray:
@@ -226,15 +238,17 @@ def checked_snr(snr: ArrayLike, *axes: str) -> FloatArray:
     return values
 
 
-def _positions(name: str, positions: ArrayLike | None, shape: tuple[int, ...]) -> FloatArray | None:
+def _positions(
+    name: str, positions: ArrayLike | None, shape: tuple[int, ...], present: BoolArray | None = None
+) -> FloatArray | None:
     if positions is None:
         return None
     array = real_array(name, positions)
     if array.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, not {array.shape}.")
-    if not np.isfinite(array).all():
+    if not np.isfinite(array if present is None else array[present]).all():
         raise ValueError(f"{name} must be finite.")
-    return frozen(array)
+    return frozen(array if present is None else np.where(present[..., None], array, np.nan))
 
 
 def _names(name: str, names: Sequence[str] | None, count: int) -> tuple[str, ...] | None:

@@ -1,16 +1,24 @@
 """A network over time, with the rules of the handover task."""
 
+import hashlib
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from udn_gym.model.objectives import MIN_RATE, ObjectiveLike, checked_cost
-from udn_gym.model.problem import Problem, checked_snr
+from udn_gym.model.objectives import MIN_RATE, Objective, ObjectiveLike, checked_cost
+from udn_gym.model.problem import (
+    Problem,
+    check_capacity,
+    checked_snr,
+    even_array,
+    frozen,
+    real_array,
+)
 from udn_gym.model.rates import slot_min_rates
-from udn_gym.model.values import values_and_rates
-from udn_gym.support.arrays import FloatArray, IntArray
+from udn_gym.model.values import values_and_rates, values_of_present
+from udn_gym.support.arrays import BoolArray, FloatArray, IntArray
 from udn_gym.support.checks import finite_number, whole_number
 
 RULES = ("handover_cost", "delay", "slot_s")
@@ -31,19 +39,31 @@ class Trace(Problem):
     Before slot 0, every UE is on its strongest AN of slot 0. A UE may hear no AN in a slot, and its
     rate is then 0.
 
+    With `present`, UEs come and go. An absent UE is not counted, loads no AN and pays for no
+    handover. Its entry in a schedule is ignored, and is -1 in those that we return. A slot with
+    nobody has the value 0. A UE that arrives starts on its strongest AN of that slot, and moving it
+    from there costs a handover.
+
     Args:
         snr: (n_slots, n_ues, n_ans) linear received SNR; 0 for no link.
         antennas: antennas per AN.
         handover_cost: taken off a slot's value for each UE that changes its AN.
         delay: an agent chooses for slot t from the slots up to max(t - delay, 0).
         slot_s: a slot's length in seconds.
-        ue_positions, an_positions: (n_slots, n_ues, 2) and (n_ans, 2) in metres, for drawing.
-        objective, ue_names, an_names, site: as for a `Network`.
+        present: (n_slots, n_ues) flags, True where the UE is there. None if all always are. An
+            absent UE's SNRs and positions may be anything, and are kept as 0 and NaN.
+        objective: what a slot's association is worth, as for a `Network`.
+        ue_positions: (n_slots, n_ues, 2) in metres, for drawing.
+        an_positions: (n_ans, 2) in metres, for drawing.
+        ue_names: a distinct name for each UE.
+        an_names: a distinct name for each AN.
+        site: True for a pool of UEs to draw from, which may outnumber the antennas.
     """
 
     handover_cost: float
     delay: int
     slot_s: float
+    present: BoolArray | None = None
 
     def __init__(
         self,
@@ -53,6 +73,7 @@ class Trace(Problem):
         delay: int = 1,
         *,
         slot_s: float = 1.0,
+        present: ArrayLike | None = None,
         objective: ObjectiveLike = MIN_RATE,
         ue_positions: ArrayLike | None = None,
         an_positions: ArrayLike | None = None,
@@ -60,9 +81,20 @@ class Trace(Problem):
         an_names: Sequence[str] | None = None,
         site: bool = False,
     ) -> None:
+        if present is not None:
+            snr = real_array("snr", snr)
+            vars(self)["present"] = flags = _checked_flags(present, snr.shape)
+            snr = np.where(flags[..., None], snr, 0.0)
         values = checked_snr(snr, "n_slots", "n_ues", "n_ans")
         super().__init__(
-            values, antennas, ue_positions, an_positions, ue_names, an_names, objective
+            values,
+            antennas,
+            ue_positions,
+            an_positions,
+            ue_names,
+            an_names,
+            objective,
+            self.present,
         )
         vars(self).update(checked_rules(handover_cost, delay, slot_s))
         if not site:
@@ -73,32 +105,55 @@ class Trace(Problem):
         return len(self.snr)
 
     @property
+    def most_present(self) -> int:
+        """The largest number of UEs that are present in one slot."""
+        return self.n_ues if self.present is None else int(self.present.sum(axis=1).max())
+
+    @property
     def start(self) -> IntArray:
         """The association before slot 0: the strongest ANs, the first of them in a tie."""
-        return self.snr[0].argmax(axis=1)
+        strongest = self.snr[0].argmax(axis=1)
+        return strongest if self.present is None else np.where(self.present[0], strongest, -1)
 
     def min_rates(self, schedule: ArrayLike) -> FloatArray:
         """The worst UE's rate in each slot, where schedule[t, k] is the AN of UE k in slot t."""
+        if self.present is not None:
+            return self._values_and_rates(schedule, MIN_RATE)[0]
         return slot_min_rates(self.snr, self.antennas, self.check_schedule(schedule))
 
     def rates(self, schedule: ArrayLike) -> FloatArray:
-        """(n_slots, n_ues) each UE's rate in each slot."""
-        return self._values_and_rates(schedule)[1]
+        """(n_slots, n_ues) each UE's rate in each slot; NaN where it is absent."""
+        return self._values_and_rates(schedule, self.objective)[1]
 
     def values(self, schedule: ArrayLike) -> FloatArray:
         """The objective's value in each slot, before the cost of handovers."""
         if self.objective.is_default:
             return self.min_rates(schedule)
-        return self._values_and_rates(schedule)[0]
+        return self._values_and_rates(schedule, self.objective)[0]
 
-    def _values_and_rates(self, schedule: ArrayLike) -> tuple[FloatArray, FloatArray]:
-        checked = self.check_schedule(schedule)
-        return values_and_rates(self.objective.packed, self.snr, self.antennas, checked)
+    def _values_and_rates(
+        self, schedule: ArrayLike, objective: Objective
+    ) -> tuple[FloatArray, FloatArray]:
+        formula = values_and_rates if self.present is None else values_of_present
+        return formula(objective.packed, self.snr, self.antennas, self.check_schedule(schedule))
+
+    def active_ans(self, schedule: ArrayLike) -> IntArray:
+        """How many ANs serve somebody in each slot."""
+        ans = np.sort(self.check_schedule(schedule))
+        return np.count_nonzero(np.diff(ans, prepend=-1), axis=1)
+
+    def before(self, schedule: ArrayLike) -> IntArray:
+        """(n_slots, n_ues) the AN that each UE is on as a slot begins; -1 where it is absent."""
+        ans = np.vstack([self.start, self.check_schedule(schedule)[:-1]])
+        if self.present is not None:
+            arrives = self.present & (ans < 0)
+            ans[arrives] = self.snr[arrives].argmax(axis=1)
+            ans[~self.present] = -1
+        return ans
 
     def handovers(self, schedule: ArrayLike) -> IntArray:
         """How many UEs change their AN in each slot."""
-        ans = np.vstack([self.start, self.check_schedule(schedule)])
-        return (ans[1:] != ans[:-1]).sum(axis=1)
+        return (self.check_schedule(schedule) != self.before(schedule)).sum(axis=1)
 
     def rewards(self, schedule: ArrayLike) -> FloatArray:
         """Each slot's value, less the cost of its handovers."""
@@ -113,7 +168,9 @@ class Trace(Problem):
         if not isinstance(slots, slice) or slots.step not in (None, 1):
             raise ValueError(f"slots must be a slice without a step, as slice(50), not {slots!r}.")
         rows = np.arange(self.n_ues)[slice(None) if ues is None else np.asarray(ues)]
+        flags = {} if self.present is None else {"present": self.present[slots, rows]}
         return self.replace(
+            **flags,
             snr=self.snr[slots, rows],
             ue_positions=None if self.ue_positions is None else self.ue_positions[slots, rows],
             ue_names=None if self.ue_names is None else [self.ue_names[row] for row in rows],
@@ -121,14 +178,34 @@ class Trace(Problem):
 
     def check_schedule(self, schedule: ArrayLike) -> IntArray:
         """Return a fresh int64 copy, or raise ValueError."""
-        return self._checked_ans("A schedule", schedule, self.snr.shape[:2])
+        return self._checked_ans("A schedule", schedule, self.snr.shape[:2], present=self.present)
+
+    def check_capacity(self) -> None:
+        """Raise ValueError if more UEs are present at once than there are antennas in all."""
+        check_capacity(self.most_present, self.n_ans, self.antennas)
 
     def _rules(self) -> str:
-        return f"{self.antennas} {self.handover_cost} {self.delay} {self.slot_s}"
+        rules = f"{self.antennas} {self.handover_cost} {self.delay} {self.slot_s}"
+        if self.present is None or self.present.all():
+            return rules
+        return f"{rules} {hashlib.sha256(self.present.tobytes()).hexdigest()}"
 
     def __repr__(self) -> str:
+        at_once = "" if self.present is None else f" (up to {self.most_present} at once)"
         return (
-            f"Trace({self.n_slots} slots, {self.n_ues} UEs, {self.n_ans} ANs, {self.antennas} "
-            f"antennas each, handover cost {self.handover_cost:g}, delay {self.delay}"
-            f"{self._objective_in_words()})"
+            f"Trace({self.n_slots} slots, {self.n_ues} UEs{at_once}, {self.n_ans} ANs, "
+            f"{self.antennas} antennas each, handover cost {self.handover_cost:g}, "
+            f"delay {self.delay}{self._objective_in_words()})"
         )
+
+
+def _checked_flags(present: ArrayLike, snr_shape: tuple[int, ...]) -> BoolArray:
+    flags = even_array("present", present)
+    if len(snr_shape) != 3 or flags.shape != snr_shape[:2]:
+        raise ValueError(
+            "present has a flag for each slot and UE of snr (n_slots, n_ues, n_ans). "
+            f"Its shape is {flags.shape}, and that of snr is {snr_shape}."
+        )
+    if flags.dtype.kind not in "biuf" or not ((flags == 0) | (flags == 1)).all():
+        raise ValueError("present must hold True and False, or 1 and 0, and nothing else.")
+    return frozen(flags, np.bool_)

@@ -109,6 +109,29 @@ def values_and_rates(
     return values, rates
 
 
+@kernel
+def values_of_present(
+    objective: FloatArray, snr: FloatArray, antennas: int, schedule: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """`values_and_rates` of a schedule in which absent UEs have -1. Their rates are NaN."""
+    n_slots, n_ues, n_ans = snr.shape
+    values, rates = np.zeros(n_slots), np.full((n_slots, n_ues), math.nan)
+    loads, counted = np.empty(n_ans, np.int64), np.empty(n_ues)
+    for slot in range(n_slots):
+        count_loads(schedule[slot], loads)
+        n_present = n_active = 0
+        for an in range(n_ans):
+            n_active += loads[an] > 0
+        for ue in range(n_ues):
+            if schedule[slot, ue] >= 0:
+                sinr = ue_sinr(snr[slot], antennas, loads, ue, schedule[slot, ue])
+                rates[slot, ue] = counted[n_present] = rate_of(sinr)
+                n_present += 1
+        if n_present:
+            values[slot] = value_of_rates(objective, counted[:n_present], n_active)
+    return values, rates
+
+
 @kernel_in_place
 def in_bits(objective: FloatArray, value: float) -> float:
     """A value on the scale of a rate, for observations. A utility's whole range is 10 bits."""

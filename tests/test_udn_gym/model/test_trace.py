@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
-from udn_gym import Trace
+from udn_gym import FairRate, Trace
 
 # Two UEs. In slot 1 they swap their strong ANs, and in slot 2 the second hears nothing.
 SNR = [[[9, 0], [0, 9]], [[0, 7], [3, 0]], [[5, 5], [0, 0]]]
@@ -72,3 +72,33 @@ def test_a_subset_keeps_names_places_and_rules():
 def test_faults_are_named(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+# UE 0 leaves after slot 0 and is back in slot 3; UE 1 is there in slots 0 and 1.
+FLAGS = [[1, 1], [0, 1], [0, 0], [1, 0]]
+PASSING = Trace([*SNR, [[1, 15], [np.nan, -1]]], antennas=1, handover_cost=0.25, present=FLAGS)
+
+
+def test_absent_ues_are_not_counted_and_an_arrival_starts_on_its_strongest_an():
+    schedule = [[0, 1], [1, 0], [7, -3], [0, 0]]
+    assert PASSING.check_schedule(schedule).tolist() == [[0, 1], [-1, 0], [-1, -1], [0, -1]]
+    assert PASSING.before(schedule).tolist() == [[0, 1], [-1, 1], [-1, -1], [1, -1]]
+    assert PASSING.rewards(schedule) == pytest.approx([np.log2(10), 2 - 0.25, 0, 1 - 0.25])
+    assert PASSING.active_ans(schedule).tolist() == [2, 1, 0, 1]
+    assert np.isnan(PASSING.rates(schedule)).tolist() == (~PASSING.present).tolist()
+    costly = PASSING.replace(objective=FairRate(0, an_cost=0.5))
+    assert costly.values(schedule) == pytest.approx([np.log2(10) - 1, 1.5, 0, 0.5])
+    with pytest.raises(ValueError, match="UE 1 is given AN -1 in slot 1"):
+        PASSING.rewards([[0, 1], [-1, -1], [0, 0], [0, 0]])
+
+
+def test_who_is_present_is_part_of_the_problem():
+    assert PASSING.digest() != PASSING.replace(present=None).digest()
+    assert TRACE.replace(present=np.ones((3, 2), bool)).digest() == TRACE.digest()
+    assert PASSING.subset([1], slice(1, 3)).present.tolist() == [[True], [False]]
+    placed = PASSING.replace(ue_positions=np.ones((4, 2, 2)))
+    assert pickle.loads(pickle.dumps(placed)) == placed != PASSING
+    assert Trace(np.ones((2, 2, 1)), antennas=1, present=np.eye(2)).most_present == 1
+    for flags, cause in [(FLAGS[:3], r"shape is \(3, 2\)"), (np.full((4, 2), 2), "True and False")]:
+        with pytest.raises(ValueError, match=cause):
+            PASSING.replace(present=flags)
