@@ -17,6 +17,7 @@ from truth import (
     awkward_objective,
     awkward_trace,
     best_total_reward,
+    coming_and_going,
     enumerated_value,
     plain_values,
 )
@@ -24,6 +25,7 @@ from truth import (
 import oracle
 from oracle.hindsight import driver as trace_driver
 from oracle.hindsight import passes, step
+from oracle.hindsight.slots import Slots
 from oracle.hindsight.sums import step as sum_step
 from oracle.search.driver import search
 from oracle.sums import ceiling, driver, lowest
@@ -217,10 +219,11 @@ def check_ceiling(seed):
     return f"the bound {bound.value!r} is below {optimum!r}" if bound.value < optimum else None
 
 
-def trace_case(seed, max_ues=6, max_ans=4, max_slots=8):
+def trace_case(seed, max_ues=6, max_ans=4, max_slots=8, passing=True):
     rng = np.random.default_rng(seed)
     trace = awkward_trace(rng, KINDS[seed % len(KINDS)], max_ues, max_ans, max_slots)
-    return trace.replace(objective=awkward_objective(rng, trace.snr))
+    trace = trace.replace(objective=awkward_objective(rng, trace.snr))
+    return coming_and_going(rng, trace) if passing and seed % 5 == 0 else trace
 
 
 def _values_by_model(snr, antennas, objective):
@@ -269,11 +272,11 @@ def check_sliced_trace(seed):
 def check_trace_bounds(seed):
     """Wherever a time limit may stop the work."""
     trace = trace_case(seed, 5, 3, 5)
-    optimum, proof = best_total_reward(trace) / trace.n_slots, passes.Pass(trace)
-    fallback, proving = trace_driver._Fallback(trace, proof), proof.run()
+    optimum, proof = best_total_reward(trace) / trace.n_slots, passes.Pass(Slots(trace))
+    fallback, proving = trace_driver._Fallback(Slots(trace), proof), proof.run()
     for count, _ in enumerate(itertools.chain(fallback.improve(), [None])):
         if count % 7 == 0 and len(proof.pools) < trace.n_slots // 2:
-            next(proving)
+            next(proving, None)
         known = fallback.solution("stopped")
         if known.upper_bound < optimum - 1e-13 * abs(optimum):
             return f"the bound {known.upper_bound!r} is below the optimum {optimum!r}"

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from oracle.heuristics.bounds import sinr_ceiling
-from oracle.hindsight.links import Bits, n_words, packed
 from oracle.hindsight.online import A3
-from oracle.hindsight.passes import Pass, beam, best_through, slot_network, trace_back
+from oracle.hindsight.passes import Pass, Seeds, beam, best_through, slot_network, trace_back
+from oracle.hindsight.slots import Slots
 from oracle.hindsight.step import Pool, Work
 from oracle.search.driver import search
 from oracle.slices import Clock, work_for
@@ -37,29 +37,30 @@ def solve_trace(
 
     The proof is one exact pass that takes nothing from the other, so its result is repeatable.
     """
-    if trace.snr[0].size > MAX_LINKS:
+    if (n_ues := trace.most_present) * trace.n_ans > MAX_LINKS:
         raise ValueError(
-            f"{trace.n_ues:,} UEs x {trace.n_ans:,} ANs is over the limit of {MAX_LINKS:,} links a "
+            f"{n_ues:,} UEs x {trace.n_ans:,} ANs is over the limit of {MAX_LINKS:,} links a "
             "slot for solving a trace. Solve fewer UEs at a time."
         )
-    proof = Pass(trace)
+    slots = Slots(trace)
+    proof = Pass(slots)
     proving = proof.run()
     if time_limit is None and progress is None:
         work_for(math.inf, proving)
         if proof.finished:
-            return _proved(trace, proof)
-    fallback = _Fallback(trace, proof)
+            return _proved(slots, proof)
+    fallback = _Fallback(slots, proof)
     if progress is not None:
         progress(fallback.solution(STOPPED_EARLY))
     if time_limit is not None:
-        _compile(trace)
+        _compile(slots)
     clock, improving = Clock(time_limit), fallback.improve()
     turn, spent, share = _FIRST_TURN_SECONDS, 0.0, 1.0
     while clock.left > 0:
         spent += share * turn
         if not work_for(min(share * turn, clock.left / 2 + 1e-3), proving):
             if proof.finished:
-                return _proved(trace, proof)
+                return _proved(slots, proof)
             work_for(min(spent, clock.left, 60), improving)
             return fallback.solution(OUT_OF_MEMORY)
         busy = work_for(min(turn, clock.left), improving)
@@ -72,48 +73,64 @@ def solve_trace(
     return fallback.solution(TIMED_OUT)
 
 
-def _proved(trace: Trace, proof: Pass) -> TraceSolution:
-    return TraceSolution.of(trace, trace_back(trace, proof.pools))
+def _proved(slots: Slots, proof: Pass) -> TraceSolution:
+    return TraceSolution.of(slots.trace, trace_back(slots, proof.pools))
 
 
-def _compile(trace: Trace) -> None:
+def _compile(slots: Slots) -> None:
     """Use every kernel once, so that any compiling comes before the clock starts."""
-    tiny = Trace([[[1.0]]], objective=trace.objective)
+    trace = slots.trace
+    flags = None if trace.present is None else [[True], [False]]
+    tiny = Slots(Trace([[[1.0]]] * 2, present=flags, objective=trace.objective))
     work_for(math.inf, _Fallback(tiny, Pass(tiny)).search_beams(1, 1))
+    largest = max(slots.snrs, key=len)
     if not trace.objective.is_default:
-        search(slot_network(tiny, tiny.snr[0]), None, None)
-    elif trace.snr[0].any(axis=1).all():
-        search(slot_network(trace, trace.snr[0]), 1e-9, None)
+        search(slot_network(trace, tiny.snrs[0]), None, None)
+    elif len(largest) and largest.any(axis=1).all():
+        search(slot_network(trace, largest), 1e-9, None)
 
 
-def _plain_bounds(trace: Trace) -> FloatArray:
-    """For each slot: nobody does better than alone on an AN, without interference."""
+def _plain_bound(trace: Trace, snr: FloatArray) -> float:
+    """For one slot: nobody does better than alone on an AN, without interference."""
+    if not len(snr):
+        return 0.0
     if trace.objective.is_default:
-        return np.log1p(trace.antennas * trace.snr.max(axis=2).min(axis=1)) / math.log(2)
+        return math.log1p(trace.antennas * snr.max(axis=1).min()) / math.log(2)
     from oracle.sums.ceiling import plain_ceiling
 
-    return np.array([plain_ceiling(slot_network(trace, snr)) for snr in trace.snr])
+    return plain_ceiling(slot_network(trace, snr))
 
 
 def _past_rounding(trace: Trace, total: float) -> float:
     """Raise a bound on the total reward, to cover the ties that a pass has merged."""
     if trace.objective.is_default:
         return total * _ROUNDING
-    costs = trace.objective.an_cost * trace.n_ans + trace.handover_cost * trace.n_ues
+    costs = trace.objective.an_cost * trace.n_ans + trace.handover_cost * trace.most_present
     return total + _SUMS_ROUNDING * (abs(total) + costs * trace.n_slots)
+
+
+def _never_moving(trace: Trace) -> IntArray:
+    """The schedule in which each UE stays on the AN that it starts on."""
+    if trace.present is None:
+        return np.tile(trace.start, (trace.n_slots, 1))
+    last_away = np.maximum.accumulate(np.where(trace.present, -1, np.c_[: trace.n_slots]))
+    arrived = np.minimum(last_away + 1, trace.n_slots - 1)
+    return trace.check_schedule(np.take_along_axis(trace.snr.argmax(axis=2), arrived, axis=0))
 
 
 class _Fallback:
     """The best schedule known and the lowest bound, and the work that improves them."""
 
-    def __init__(self, trace: Trace, proof: Pass) -> None:
-        self._trace = trace
+    def __init__(self, slots: Slots, proof: Pass) -> None:
+        self._slots = slots
+        self._trace = trace = slots.trace
         self._passes = [proof]  # under way; each bounds the slots that it has finished
-        self._best = np.tile(trace.start, (trace.n_slots, 1))
+        self._best = _never_moving(trace)
         self._reward = trace.mean_reward(self._best)
-        self._consider(A3().schedule(trace))
+        if trace.present is None:
+            self._consider(A3().schedule(trace))
         self._static = trace.snr.argmax(axis=2)  # each slot's best association, as far as known
-        self._slot_bounds = _plain_bounds(trace)
+        self._slot_bounds = np.array([_plain_bound(trace, snr) for snr in slots.snrs])
         self._tails = np.full(trace.n_slots + 1, np.inf)  # bound the total from each slot on
         self._total = math.inf
 
@@ -134,7 +151,7 @@ class _Fallback:
             yield from self.search_beams(2 ** min(effort + 1, 6), 0)
             for slot in open_slots.copy():
                 solution = search(self._network(slot), min(0.01 * 2**effort, 0.4), None)
-                self._static[slot] = solution.association
+                self._static[slot, self._slots.ues[slot]] = solution.association
                 self._bound_slot(slot, solution.upper_bound + 1e-6 * abs(solution.upper_bound))
                 if solution.optimal:
                     open_slots.remove(slot)
@@ -143,7 +160,7 @@ class _Fallback:
                 break
         for effort, share in enumerate(_WINDOWS):
             yield from self.search_beams(8 * (effort + 1), 100_000 * 2**effort)
-            yield from self._relax(share * self._trace.n_ues * self._trace.handover_cost)
+            yield from self._relax(share * self._trace.most_present * self._trace.handover_cost)
 
     def search_beams(self, width: int, work: int) -> Work:
         trace = self._trace
@@ -151,12 +168,12 @@ class _Fallback:
             _COST_SHARES, (self._static[0], self._static[0], self._best[0]), strict=True
         ):
             cost = share * trace.handover_cost
-            pools = yield from beam(trace, start, self._seeds(), width, work, cost)
+            pools = yield from beam(self._slots, start, self._seeds(), width, work, cost)
             yield from self._choose_among(pools)
         yield from self._choose_among(self._passes[0].pools)
 
     def _relax(self, window: float) -> Work:
-        relaxed = Pass(self._trace, window)
+        relaxed = Pass(self._slots, window)
         self._passes.append(relaxed)
         yield from relaxed.run(self._seeds())
         if relaxed.finished:
@@ -168,19 +185,19 @@ class _Fallback:
         self._passes.pop()
 
     def _network(self, slot: int) -> Network:
-        return slot_network(self._trace, self._trace.snr[slot])
+        return slot_network(self._trace, self._slots.snrs[slot])
 
     def _bound_slot(self, slot: int, rate: float) -> None:
         self._slot_bounds[slot] = min(self._slot_bounds[slot], rate)
 
-    def _seeds(self) -> Bits:
+    def _seeds(self) -> Seeds:
         """For each slot: its static best, and the best schedule's association then and next."""
-        words = n_words(self._trace.n_ues, self._trace.n_ans)
-        schedules = self._static, self._best, np.roll(self._best, -1, axis=0)
-        return np.stack([packed(schedule, words) for schedule in schedules], axis=1)
+        following = np.roll(self._best, -1, axis=0)
+        following = np.where(following < 0, self._best, following)
+        return np.stack([self._static, self._best, following], axis=1)
 
     def _choose_among(self, pools: Sequence[Pool]) -> Work:
-        self._consider((yield from best_through(self._trace, pools, self._best)))
+        self._consider((yield from best_through(self._slots, pools, self._best)))
 
     def _consider(self, schedule: IntArray) -> None:
         if (reward := self._trace.mean_reward(schedule)) > self._reward:

@@ -10,7 +10,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from udn_gym.support.arrays import IntArray
+from udn_gym.support.arrays import FloatArray, IntArray
 from udn_gym.support.compiled import kernel, kernel_in_place
 
 COMPILES = "the search over time"
@@ -81,3 +81,21 @@ def unpacked(rows: Bits, n_ues: int) -> IntArray:
     for row in range(len(rows)):
         unpack(rows[row], associations[row])
     return associations
+
+
+@kernel
+def renumbered(rows: Bits, n_ues: int, former: IntArray, snr: FloatArray) -> Bits:
+    """Associations of `n_ues`, for the UEs of `snr`. Those that are new take their strongest AN."""
+    result = np.empty((len(rows), (snr.size + 63) // 64), np.int64)
+    before, after = np.empty(n_ues, np.int64), np.zeros(len(former), np.int64)
+    for ue in range(len(former)):
+        for an in range(snr.shape[1]):
+            if snr[ue, an] > snr[ue, after[ue]]:
+                after[ue] = an
+    for row in range(len(rows)):
+        unpack(rows[row], before)
+        for ue in range(len(former)):
+            if former[ue] >= 0:
+                after[ue] = before[former[ue]]
+        pack(after, result[row])
+    return result

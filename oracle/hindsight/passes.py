@@ -6,9 +6,10 @@ from collections.abc import Generator, Sequence
 import numpy as np
 
 from oracle.hindsight.frontier import best_source
-from oracle.hindsight.links import Bits, n_words, packed, unpacked
+from oracle.hindsight.links import Bits, n_words, packed
+from oracle.hindsight.slots import Slots
 from oracle.hindsight.step import Pool, Step, Work
-from udn_gym import MinRate, Network, Trace
+from udn_gym import MinRate, Network
 from udn_gym.model.problem import Problem
 from udn_gym.support.arrays import FloatArray, IntArray
 from udn_gym.support.compiled import kernel
@@ -18,6 +19,9 @@ COMPILES = "the search over time"
 _MAX_BYTES = 120_000_000  # of one pass's frontiers; two passes are alive at a time
 _FEWEST_CLIMBS = 4
 _MOST_TRIED = 2000  # of a frontier's best associations, in looking for a schedule
+_NOBODY = Pool(np.empty((1, 0), np.int64), np.zeros(1), np.zeros(1))  # an empty slot's frontier
+
+Seeds = IntArray  # (n_slots, count, n_ues) good associations to start each slot's search from
 
 
 def start_pool(association: IntArray, n_ans: int) -> Pool:
@@ -55,57 +59,67 @@ class Pass:
         totals: a bound on the total reward up to each finished slot.
     """
 
-    def __init__(self, trace: Trace, window: float = math.inf) -> None:
-        self._trace = trace
+    def __init__(self, slots: Slots, window: float = math.inf) -> None:
+        self._slots = slots
         self.window = window
         self.pools: list[Pool] = []
         self.totals: list[float] = []
 
     @property
     def finished(self) -> bool:
-        return len(self.pools) == self._trace.n_slots
+        return len(self.pools) == len(self._slots)
 
-    def run(self, seeds: Bits | None = None) -> Work:
-        """Go as far as memory allows. `seeds` (n_slots, count, words) are good associations."""
-        trace, total, kept_bytes = self._trace, 0.0, 0
-        sources = start_pool(trace.start, trace.n_ans)
-        everyone = trace.n_ues * trace.handover_cost
-        for slot, snr in enumerate(trace.snr):
-            window = self.window if slot < trace.n_slots - 1 else 0.0  # nothing follows the last
-            step = new_step(trace, snr, trace.handover_cost, window, sources)
-            yield from step.stay()
-            step.seed()
-            if seeds is not None:
-                step.offer(seeds[slot])
-            if not (yield from step.complete()):
-                return
-            pool = step.pool()
+    def run(self, seeds: Seeds | None = None) -> Work:
+        """Go as far as memory allows."""
+        slots, trace, total, kept_bytes = self._slots, self._slots.trace, 0.0, 0
+        pool = slots.start(trace.start)
+        for slot, snr in enumerate(slots.snrs):
+            sources = slots.carried(_from_zero(pool), slot)
+            everyone = len(snr) * trace.handover_cost
+            if slot and self.window < everyone:
+                # The wildcard has no links, so its value prepays all handovers.
+                links = np.concatenate([np.zeros_like(sources.links[:1]), sources.links])
+                sources = Pool(links, np.append(everyone - self.window, sources.values), pool.rates)
+            pool = _NOBODY
+            if len(snr):
+                window = self.window if slot < len(slots) - 1 else 0.0  # nothing follows the last
+                step = new_step(trace, snr, trace.handover_cost, window, sources)
+                yield from step.stay()
+                step.seed()
+                if seeds is not None:
+                    step.offer(slots.packed(slot, seeds[slot]))
+                if not (yield from step.complete()):
+                    return
+                pool = step.pool()
             total += pool.values[0]
             self.pools.append(pool)
             self.totals.append(total)
             kept_bytes += sum(part.nbytes for part in pool)
             if kept_bytes > _MAX_BYTES:
                 return
-            sources = pool._replace(values=pool.values - pool.values[0])
-            if window < everyone:  # the wildcard has no links, so its value prepays all handovers
-                links = np.concatenate([np.zeros_like(pool.links[:1]), pool.links])
-                sources = Pool(links, np.append(everyone - window, sources.values), pool.rates)
+
+
+def _from_zero(pool: Pool) -> Pool:
+    return Pool(pool.links, pool.values - pool.values[0], pool.rates)
 
 
 def beam(
-    trace: Trace, start: IntArray, seeds: Bits, width: int, work: int, cost: float
+    slots: Slots, start: IntArray, seeds: Seeds, width: int, work: int, cost: float
 ) -> Generator[None, None, list[Pool]]:
     """Frontiers cut to `width`, from neighbours and `work` of search a slot, at this `cost`."""
-    pools, sources = [], start_pool(start, trace.n_ans)
-    for slot, snr in enumerate(trace.snr):
-        step = new_step(trace, snr, cost, trace.n_ues * cost / 2, sources)
+    pools = [slots.start(start)]
+    for slot, snr in enumerate(slots.snrs):
+        if not len(snr):
+            pools.append(_NOBODY)
+            continue
+        sources = slots.carried(_from_zero(pools[-1]), slot)
+        step = new_step(slots.trace, snr, cost, len(snr) * cost / 2, sources)
         yield from step.stay()
-        step.offer(seeds[slot])
+        step.offer(slots.packed(slot, seeds[slot]))
         yield from step.climb(width + _FEWEST_CLIMBS)
         yield from step.search(work)
         pools.append(step.pool(width))
-        sources = pools[-1]._replace(values=pools[-1].values - pools[-1].values[0])
-    return pools
+    return pools[1:]
 
 
 @kernel
@@ -118,32 +132,33 @@ def _arrivals(
     return sources, values
 
 
-def trace_back(trace: Trace, pools: Sequence[Pool]) -> IntArray:
+def _best_sources(slots: Slots, slot: int, before: Pool, rows: Bits) -> tuple[IntArray, FloatArray]:
+    """For each of a slot's rows: its best source in the pool before, and the value on arrival."""
+    links, values, _ = slots.carried(before, slot)
+    return _arrivals(links, values, rows, len(slots.snrs[slot]), slots.trace.handover_cost)
+
+
+def trace_back(slots: Slots, pools: Sequence[Pool]) -> IntArray:
     """The schedule that ends in the last pool's best association, by the pools' values."""
-    rows = np.empty((len(pools), pools[0].links.shape[1]), np.int64)
-    rows[-1] = pools[-1].links[0]
+    rows = [pools[-1].links[:1]]
     for slot in range(len(pools) - 1, 0, -1):
-        links, values, _ = pools[slot - 1]
-        source, _ = _arrivals(
-            links, values, rows[slot : slot + 1], trace.n_ues, trace.handover_cost
-        )
-        rows[slot - 1] = links[source[0]]
-    return unpacked(rows, trace.n_ues)
+        source = _best_sources(slots, slot, pools[slot - 1], rows[-1])[0][0]
+        rows.append(pools[slot - 1].links[source : source + 1])
+    return slots.schedule(rows[::-1])
 
 
 def best_through(
-    trace: Trace, pools: Sequence[Pool], schedule: IntArray
+    slots: Slots, pools: Sequence[Pool], schedule: IntArray
 ) -> Generator[None, None, IntArray]:
     """The best schedule whose associations come from `schedule`, or from the first slots' pools."""
-    known, rates = packed(schedule, n_words(trace.n_ues, trace.n_ans)), trace.values(schedule)
-    valued = [start_pool(trace.start, trace.n_ans)]
-    for slot in range(trace.n_slots):
-        links, values = known[slot : slot + 1], rates[slot : slot + 1]
+    valued, rates = [slots.start(slots.trace.start)], slots.trace.values(schedule)
+    for slot in range(len(slots)):
+        links, values = slots.packed(slot, schedule[slot : slot + 1]), rates[slot : slot + 1]
         if slot < len(pools):
             links = np.concatenate([links, pools[slot].links[:_MOST_TRIED]])
             values = np.concatenate([values, pools[slot].rates[:_MOST_TRIED]])
-        values = values + _arrivals(*valued[-1][:2], links, trace.n_ues, trace.handover_cost)[1]
+        values = values + _best_sources(slots, slot, valued[-1], links)[1]
         order = np.argsort(-values, kind="stable")
         valued.append(Pool(links[order], values[order], np.empty(0)))
         yield
-    return trace_back(trace, valued[1:])
+    return trace_back(slots, valued[1:])

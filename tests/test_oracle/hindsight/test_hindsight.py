@@ -4,12 +4,13 @@ import threading
 
 import numpy as np
 import pytest
-from truth import KINDS, awkward_trace, best_total_reward, plain_min_rate
+from truth import KINDS, awkward_trace, best_total_reward, coming_and_going, plain_min_rate
 
 import oracle
 import udn_gym
 from oracle.hindsight import driver, passes, step
 from oracle.hindsight.online import A3, replan
+from oracle.hindsight.slots import Slots
 from udn_gym import MovingScenario, Trace, held_out
 
 
@@ -19,8 +20,9 @@ def closely(value):
 
 def test_the_truth_equals_trying_every_schedule():
     rng = np.random.default_rng(0)
-    for kind in KINDS:
+    for kind, passing in itertools.product(KINDS, [False, True]):
         trace = awkward_trace(rng, kind, 2, 3, 3)
+        trace = coming_and_going(rng, trace) if passing else trace
         every = itertools.product(range(trace.n_ans), repeat=trace.n_slots * trace.n_ues)
         totals = [trace.rewards(np.reshape(each, trace.snr.shape[:2])).sum() for each in every]
         assert best_total_reward(trace) == closely(max(totals))
@@ -33,8 +35,9 @@ def test_the_solver_equals_dynamic_programming(kind, hard, monkeypatch):
         monkeypatch.setattr(step, "_EASY_WORK", 1)
         monkeypatch.setattr(step, "_PIECE", 200)
     rng = np.random.default_rng(hard)
-    for _ in range(40 if hard else 120):
+    for count in range(40 if hard else 120):
         trace = awkward_trace(rng, kind)
+        trace = trace if count % 3 else coming_and_going(rng, trace)
         best = oracle.solve(trace)
         assert best.optimal
         assert best.mean_reward == best.upper_bound == trace.mean_reward(best.schedule)
@@ -67,15 +70,16 @@ def test_the_munich_routes(power_dbm, optimum):
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_bound_holds_wherever_the_work_stops(kind):
     rng = np.random.default_rng(2)
-    for _ in range(6):
+    for number in range(6):
         trace = awkward_trace(rng, kind, 5, 3, 5)
-        optimum, proof = best_total_reward(trace) / trace.n_slots, passes.Pass(trace)
-        fallback, proving = driver._Fallback(trace, proof), proof.run()
+        trace = trace if number % 2 else coming_and_going(rng, trace)
+        optimum, proof = best_total_reward(trace) / trace.n_slots, passes.Pass(Slots(trace))
+        fallback, proving = driver._Fallback(Slots(trace), proof), proof.run()
         first = fallback.solution("")
         for count, _ in enumerate(fallback.improve()):
             if count % 7 == 0:
                 if len(proof.pools) < trace.n_slots // 2:
-                    next(proving)
+                    next(proving, None)
                 known = fallback.solution("")
                 assert known.mean_reward <= optimum * (1 + 1e-12) <= known.upper_bound * (1 + 1e-11)
         known = fallback.solution("")
@@ -87,7 +91,7 @@ def test_a_wider_window_gives_a_tighter_bound():
     trace = held_out(MovingScenario(6, 4, n_slots=20, handover_cost=0.5), 1)[0]
     totals = []
     for window in (0, 0.5, 1.5, 3):
-        relaxed = passes.Pass(trace, window)
+        relaxed = passes.Pass(Slots(trace), window)
         list(relaxed.run())
         totals.append(relaxed.totals[-1])
     assert totals[0] > totals[1] > totals[2] >= totals[3] - 1e-9

@@ -9,6 +9,7 @@ import oracle
 from oracle.hindsight import online, step
 from oracle.hindsight.online import replan
 from oracle.hindsight.passes import Pass, start_pool
+from oracle.hindsight.slots import Slots
 from udn_gym import MovingScenario, Trace, held_out
 from udn_gym.handover.episode import Episode
 
@@ -22,7 +23,7 @@ def test_memory_does_not_grow_with_the_square_of_the_ues(monkeypatch):
     tracemalloc.start()
     try:
         chosen = replan(measured)
-        list(itertools.islice(Pass(trace).run(), 5))
+        list(itertools.islice(Pass(Slots(trace)).run(), 5))
         _, peak = tracemalloc.get_traced_memory()
     finally:
         tracemalloc.stop()
@@ -68,7 +69,7 @@ def test_a_frontier_stops_growing_at_its_limit(monkeypatch):
 
 def test_a_pass_keeps_no_slot_that_it_could_not_finish(monkeypatch):
     trace = held_out(MovingScenario(), 1)[0]
-    whole, cut = Pass(trace), Pass(trace)
+    whole, cut = Pass(Slots(trace)), Pass(Slots(trace))
     list(whole.run())
     monkeypatch.setattr(step, "_MAX_BYTES", 1000)
     list(cut.run())

@@ -59,4 +59,4 @@ def test_replan_is_the_best_of_all_associations():
 
     rng = np.random.default_rng(1)
     for seed in range(60):
-        udn_gym.play(checked, cases.trace_case(seed, 4, 4, 4))
+        udn_gym.play(checked, cases.trace_case(seed, 4, 4, 4, passing=False))
