@@ -14,17 +14,32 @@ from udn_gym.support.arrays import FloatArray, IntArray
 
 
 class Network(Problem):
-    """An immutable network of single-antenna UEs and ANs with `antennas` antennas each.
+    """One snapshot of a radio network: the SNR between every UE and every AN.
+
+    The UEs have one antenna each. An association gives each UE an AN, as an array in which
+    `association[k]` is the AN of UE k. An AN that serves nobody is off.
+
+    A network is immutable, and `replace` makes a changed copy. Each argument except `site` is
+    also an attribute. It refuses an SNR that is NaN, negative or above 1e30, a UE that hears no
+    AN, more UEs than all ANs have antennas together, and more than 20 million links.
 
     Args:
-        snr: (n_ues, n_ans) linear received SNR; 0 for no link.
-        antennas: antennas per AN.
-        objective: what an association is worth: `MinRate`, `FairRate`, `Satisfied`, `Utility`, or
-            a name such as "proportional-fair".
-        ue_positions, an_positions: (n, 2) in metres, for drawing.
-        ue_names, an_names: a distinct name each.
-        site: True for a pool of UEs to draw from, which may outnumber the antennas. Such a
-            network is refused only when it is solved or played whole.
+        snr: The received SNR of each link, with shape `(n_ues, n_ans)`. It is linear, not in dB,
+            and 0 means that there is no link.
+        antennas: The number of antennas of each AN.
+        objective: What an association is worth: a `MinRate`, `FairRate`, `Satisfied` or
+            `Utility`, or a name such as `"proportional-fair"`.
+        ue_positions: The positions of the UEs in metres, with shape `(n_ues, 2)`. They do not
+            change the rates.
+        an_positions: The positions of the ANs in metres, with shape `(n_ans, 2)`, for drawing.
+        ue_names: A distinct name for each UE.
+        an_names: A distinct name for each AN.
+        site: True for a pool of UEs to draw from, as `load_network` returns. A pool may have more
+            UEs than antennas, and is then refused only when it is solved or played as a whole.
+
+    Attributes:
+        n_ues: The number of UEs.
+        n_ans: The number of ANs.
     """
 
     def __init__(
@@ -54,20 +69,37 @@ class Network(Problem):
             self.check_capacity()
 
     def rates(self, association: ArrayLike) -> FloatArray:
-        """Each UE's rate in bit/s/Hz, where association[k] is the AN of UE k.
+        """Each UE's rate in bit/s/Hz.
 
-        A batch of associations (count, n_ues) gives a row of rates for each.
+        Args:
+            association: The AN of each UE, with shape `(n_ues,)`, or a batch of associations with
+                shape `(count, n_ues)`.
+
+        Returns:
+            The rates, in the shape of `association`.
         """
         if _is_batch(association):
             return self._values_and_rates(association)[1]
         return ue_rates(self.snr, self.antennas, self.check_association(association))
 
     def min_rate(self, association: ArrayLike) -> float:
-        """The worst UE's rate, whatever the objective is."""
+        """The rate of the worst UE in bit/s/Hz, whatever the network's objective is.
+
+        Args:
+            association: The AN of each UE.
+        """
         return float(ue_rates(self.snr, self.antennas, self.check_association(association)).min())
 
     def value(self, association: ArrayLike) -> Any:
-        """The objective's value, as a float. A batch (count, n_ues) gives an array (count,)."""
+        """What an association is worth under the network's objective.
+
+        Args:
+            association: The AN of each UE, with shape `(n_ues,)`, or a batch of associations with
+                shape `(count, n_ues)`.
+
+        Returns:
+            A float for one association, and an array with shape `(count,)` for a batch.
+        """
         if _is_batch(association):
             return self._values_and_rates(association)[0]
         if self.objective.is_default:
@@ -80,11 +112,19 @@ class Network(Problem):
         return values_and_rates(self.objective.packed, self.snr[None], self.antennas, checked)
 
     def loads(self, association: ArrayLike) -> IntArray:
-        """The number of UEs on each AN. An AN with load 0 is off."""
+        """The number of UEs on each AN. An AN with load 0 is off.
+
+        Args:
+            association: The AN of each UE.
+        """
         return np.bincount(self.check_association(association), minlength=self.n_ans)
 
     def subset(self, ues: ArrayLike) -> "Network":
-        """The network of these UEs alone, given as row numbers."""
+        """A network with only some of the UEs, and all the ANs.
+
+        Args:
+            ues: The row numbers of the UEs to keep.
+        """
         rows = np.arange(self.n_ues)[np.asarray(ues)]
         return Network(
             self.snr[rows],

@@ -24,11 +24,12 @@ def checked_cost(name: str, value: object) -> float:
 
 
 class Objective:
-    """The base of the four objectives. Each takes `an_cost` off its value for each active AN.
+    """The base of the four objectives. Each subtracts `an_cost` from its value for each active AN.
 
     Attributes:
-        is_default: whether this is the plain min-rate, with no cap and no cost.
-        packed: the objective as the kernels of `udn_gym.model.values` take it.
+        unit: The unit of the value: `"bit/s/Hz"`, or empty if it has none.
+        is_default: Whether this is the plain min-rate, with no cap and no cost.
+        packed: The objective as an array, for the compiled code of `udn_gym.model.values`.
     """
 
     unit: ClassVar[str] = "bit/s/Hz"
@@ -46,7 +47,7 @@ class Objective:
         fields["packed"] = np.array([kind, self.an_cost, cap, exponent, *points])
 
     def record(self) -> dict[str, Any]:
-        """Its fields as JSON values, from which `as_objective` makes it again."""
+        """The objective as a dict for JSON. Every `objective=` argument accepts such a dict."""
         fields = dataclasses.asdict(self)  # type: ignore[call-overload]
         return {name: list(each) if type(each) is tuple else each for name, each in fields.items()}
 
@@ -61,11 +62,14 @@ class Objective:
 
 @dataclass(frozen=True)
 class MinRate(Objective):
-    """The lowest rate of any UE, in bit/s/Hz. It is the default objective.
+    """The objective that values an association by the rate of its worst UE, in bit/s/Hz.
 
-    Attributes:
-        max_rate: caps each rate first. 256-QAM carries 7.4 bit/s/Hz.
-        an_cost: taken off the value for each active AN.
+    It is the default objective, and its name is `"min-rate"`.
+
+    Args:
+        max_rate: A cap in bit/s/Hz that is applied to each rate first, or None for no cap. For
+            example, 256-QAM carries 7.4 bit/s/Hz.
+        an_cost: Subtracted from the value for each active AN, in bit/s/Hz.
     """
 
     max_rate: float | None = None
@@ -80,14 +84,18 @@ class MinRate(Objective):
 
 @dataclass(frozen=True)
 class FairRate(Objective):
-    """The power mean of the rates with exponent 1 - alpha, in bit/s/Hz.
+    """The objective that values an association by a mean of the rates, in bit/s/Hz.
 
-    It ranks associations as the alpha-fair utility does.
+    The mean is the power mean with exponent `1 - alpha`, which ranks associations as the
+    alpha-fair utility does. The names are `"sum-rate"` for alpha 0, `"proportional-fair"` for
+    alpha 1, and for example `"fair:2"` for any other alpha.
 
-    Attributes:
-        alpha: 0 gives the mean, and so ranks as the sum rate. 1 gives the geometric mean, which is
-            proportional fairness. From 1 on, a single rate of 0 makes the mean 0.
-        max_rate, an_cost: as for `MinRate`.
+    Args:
+        alpha: How much the weak UEs count, from 0 to 20. At 0 the value is the arithmetic mean,
+            which ranks associations as the sum rate does. At 1 it is the geometric mean, which is
+            proportional fairness. For an alpha of 1 or more, one UE with rate 0 makes the mean 0.
+        max_rate: A cap in bit/s/Hz that is applied to each rate first, or None for no cap.
+        an_cost: Subtracted from the value for each active AN, in bit/s/Hz.
     """
 
     alpha: float = 1.0
@@ -106,11 +114,15 @@ class FairRate(Objective):
 
 @dataclass(frozen=True)
 class Satisfied(Objective):
-    """The share of UEs whose rate is at least `target` bit/s/Hz.
+    """The objective that values an association by the share of UEs that reach a target rate.
 
-    Attributes:
-        an_cost: taken off the share for each active AN. Below 1 / (n_ues x n_ans), it asks for the
-            fewest ANs that satisfy the most UEs.
+    The share is from 0 to 1. The name includes the target, as in `"satisfied:2.5"`.
+
+    Args:
+        target: A UE is satisfied if its rate is at least this, in bit/s/Hz.
+        an_cost: Subtracted from the share for each active AN. With a positive cost below
+            `1 / (n_ues * n_ans)`, the optimum satisfies as many UEs as possible, and uses the
+            fewest ANs that can do so.
     """
 
     unit: ClassVar[str] = ""
@@ -127,15 +139,18 @@ class Satisfied(Objective):
 
 @dataclass(frozen=True)
 class Utility(Objective):
-    """The mean over the UEs of your own function of a rate, given by points.
+    """The objective that applies your own function to each UE's rate, and takes the mean.
 
-    The function is linear between the points and flat outside them.
+    You give the function as 2 to 10,000 points. It is linear between the points, and constant
+    before the first point and after the last. The name lists the points as `RATE=VALUE`, as in
+    `"utility:0=0,2=0.8,6=1"`.
 
-    Attributes:
-        rates: in bit/s/Hz, in rising order. A repeated rate is a step, as in a table of
-            modulations. A UE with just that rate gets the higher value.
-        values: the function at these rates. They never fall, and are not negative.
-        an_cost: taken off the mean for each active AN.
+    Args:
+        rates: The rates of the points in bit/s/Hz, in rising order. Repeat a rate to make a step,
+            as in a table of modulations. A UE with exactly that rate gets the higher value.
+        values: The function's value at each of those rates. The values must never fall, and must
+            be from 0 to 1,000,000.
+        an_cost: Subtracted from the mean for each active AN, in the unit of `values`.
     """
 
     unit: ClassVar[str] = ""

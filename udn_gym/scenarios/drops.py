@@ -62,10 +62,32 @@ def draw(scenario: NetworkSource, rng: np.random.Generator, count: int) -> Drops
 
 @dataclass(frozen=True)
 class Scenario:
-    """Random drops of one small-cell cluster: ANs and UEs uniform in two concentric discs.
+    """A scenario of simulated drops, which are random layouts of one cluster of small cells.
 
-    The cluster's power gives `snr_db` over a link with the average loss in dB, and is split
-    equally over all the ANs, on or off. `objective` is as for a `Network`.
+    The ANs and the UEs are placed uniformly in two discs with the same centre, with no minimum
+    distances. Each link then draws its line of sight and its shadowing independently. The path
+    loss formulas are applied at any distance, also below the 10 m at which the standards start.
+
+    Each argument is also an attribute.
+
+    Args:
+        n_ues: The number of UEs.
+        n_ans: The number of ANs.
+        antennas: The number of antennas of each AN.
+        snr_db: The total transmit power of the cluster, given as the SNR in dB that it would
+            produce over a link with the loss `average_loss_db`. This power is split equally over
+            all the ANs, whether they are on or off. From -150 to 150.
+        an_radius_m: The radius of the disc of the ANs, in metres.
+        ue_radius_m: The radius of the disc of the UEs, in metres.
+        an_height_m: The height of the ANs in metres, above 1.
+        ue_height_m: The height of the UEs in metres, above 1.
+        carrier_ghz: The carrier frequency in GHz.
+        los: Which links have a line of sight. `"random"` draws that with a probability that falls
+            with the distance. The other choices are `"always"` and `"never"`.
+        shadowing: Whether to add log-normal shadowing to the path loss.
+        path_loss: `"itu-umi"` for the urban microcell model of ITU-R M.2135, or `"tr38901-umi"`
+            for the street canyon model of 3GPP TR 38.901.
+        objective: What an association is worth, as for a `Network`.
     """
 
     problem_class: ClassVar[type] = Network
@@ -109,13 +131,20 @@ class Scenario:
 
     @cached_property
     def average_loss_db(self) -> float:
-        """The mean loss in dB over this scenario's distribution of links, by quadrature."""
+        """The mean loss in dB over all the links that this scenario can draw.
+
+        It is computed by numerical integration, so it is the same for every drop.
+        """
         ground_m, weights = _link_lengths(self.an_radius_m, self.ue_radius_m)
         loss_db = self._channel.mean_loss_db(ground_m, self.an_height_m, self.ue_height_m)
         return float(np.average(loss_db, weights=weights))
 
     def sample(self, rng: np.random.Generator) -> Network:
-        """Draw one network."""
+        """Draw one network.
+
+        Args:
+            rng: The random generator, as from `np.random.default_rng`.
+        """
         return self._draw(_generator(rng), 1).network(0)
 
     def _draw(self, rng: np.random.Generator, count: int) -> Drops:
@@ -189,9 +218,14 @@ def _link_lengths(radius_a: float, radius_b: float) -> tuple[FloatArray, FloatAr
 
 @dataclass(frozen=True)
 class SiteScenario:
-    """Drops from your own data: each is `n_ues` different UEs of `site`, with all its ANs.
+    """A scenario that draws small networks from one large network, such as your own data.
 
-    They have the site's objective, unless `objective` gives another.
+    Each network has `n_ues` different UEs of the site, chosen at random, and all its ANs.
+
+    Args:
+        site: The network to draw from, for example from `load_network`.
+        n_ues: The number of UEs in each drawn network.
+        objective: The objective of the drawn networks. By default it is that of the site.
     """
 
     problem_class: ClassVar[type] = Network
@@ -211,14 +245,20 @@ class SiteScenario:
 
     @property
     def n_ans(self) -> int:
+        """The number of ANs, which is that of the site."""
         return self.site.n_ans
 
     @property
     def antennas(self) -> int:
+        """The number of antennas of each AN."""
         return self.site.antennas
 
     def sample(self, rng: np.random.Generator) -> Network:
-        """Draw one network."""
+        """Draw one network.
+
+        Args:
+            rng: The random generator, as from `np.random.default_rng`.
+        """
         return self._draw(_generator(rng), 1).network(0)
 
     def _draw(self, rng: np.random.Generator, count: int) -> Drops:
@@ -260,10 +300,21 @@ class _Source(Protocol[_Drawn]):
 def held_out(
     scenario: _Source[_Drawn], count: int, seed: int = 0, purpose: str = "test"
 ) -> list[_Drawn]:
-    """Draw networks or traces from a random stream that no environment or training seed reaches.
+    """Draw problems for testing, from a random stream that training never uses.
 
-    Environments and training draw from PCG64. These come from Philox, with a separate key for
-    each `purpose`: "test", "validation" or "suite". A larger `count` extends the same list.
+    Environments and training draw from NumPy's PCG64 generator. This function draws from its
+    Philox generator, so no training seed repeats these draws. A scenario of your own data still
+    draws from the same data, so keep test data apart yourself.
+
+    Args:
+        scenario: Where the problems come from. It may be a scenario of any task.
+        count: How many problems to draw. A larger count extends the same list.
+        seed: Chooses the list. The same seed gives the same problems.
+        purpose: `"test"`, `"validation"` or `"suite"`. Each has a random stream of its own, so
+            that you can tune on validation problems without seeing the test problems.
+
+    Returns:
+        A list of networks, traces or `Traffic` objects, according to the scenario.
     """
     one_of("purpose", purpose, _PURPOSES)
     key = whole_number("seed", seed, 0, 2**64 - 1) + (_PURPOSES.index(purpose) << 64)

@@ -9,9 +9,19 @@ from udn_gym.model.objectives import ObjectiveLike, common_objective
 
 
 class StackScenario:
-    """Drops that are whole networks of one size, as from `load_networks`, each equally likely.
+    """A scenario that draws from a list of networks, each with the same probability.
 
-    They keep their objective, unless `objective` gives another.
+    Args:
+        networks: The networks, for example from `load_networks`. All must have the same numbers
+            of UEs, ANs and antennas.
+        objective: The objective to give them all. By default they keep their own, which must then
+            be the same for all.
+
+    Attributes:
+        networks: The networks, as a tuple.
+        objective: Their objective.
+        n_ues: The number of UEs in each network.
+        n_ans: The number of ANs in each network.
     """
 
     problem_class = Network
@@ -31,7 +41,11 @@ class StackScenario:
         self.n_ues, self.n_ans = self.networks[0].snr.shape
 
     def sample(self, rng: np.random.Generator) -> Network:
-        """Draw one network."""
+        """Draw one of the networks.
+
+        Args:
+            rng: The random generator, as from `np.random.default_rng`.
+        """
         return self.networks[rng.integers(len(self.networks))]
 
     def __repr__(self) -> str:

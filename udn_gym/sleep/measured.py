@@ -15,13 +15,23 @@ class _NoNetwork(AttributeError, ValueError):
 
 
 class MeasuredTraffic(SiteRules):
-    """The site, the time, and the users that have been counted. It holds no later slot.
+    """What an agent of the sleep task is given when it chooses the awake ANs for a slot.
+
+    It holds the site, the rules, the time, and the users that have been counted so far. It holds
+    nothing about later slots. You do not make one yourself: `play`, `oracle.score` and the
+    environment do.
 
     Attributes:
-        history: (slots measured, n_places) the users, oldest first.
-        awake: (n_ans,) the ANs that are awake now.
-        slot: the slot to choose for.
-        site, target, an_cost, wake_cost, slot_s, start_s: the traffic's.
+        history: The users in every measured slot, oldest first, with shape
+            `(slots measured, n_places)`.
+        awake: A flag for each AN, which is True if the AN is awake now.
+        slot: The number of the slot to choose for.
+        site: The `Network` whose rows are the places.
+        target: The rate in bit/s/Hz that satisfies a user.
+        an_cost: The cost of each awake AN in each slot.
+        wake_cost: The cost of waking an AN.
+        slot_s: The length of a slot in seconds.
+        start_s: When slot 0 began, in seconds after midnight.
     """
 
     history: Int32Array
@@ -30,21 +40,25 @@ class MeasuredTraffic(SiteRules):
 
     @property
     def users(self) -> Int32Array:
-        """(n_places,) the newest measurement."""
+        """The number of users at each place, in the newest measured slot."""
         return self.history[-1]
 
     @property
     def age(self) -> int:
-        """How many slots that is older than the slot to choose for."""
+        """By how many slots the newest measurement is older than the slot to choose for."""
         return self.slot + 1 - len(self.history)
 
     @property
     def hour(self) -> float:
-        """The time of day at which the slot to choose for begins."""
+        """The time of day at which the slot to choose for begins, in hours from 0 to 24."""
         return self.hour_of(self.slot)
 
     def satisfied(self, awake: ArrayLike) -> int:
-        """How many of the newest measurement's users these awake ANs would satisfy."""
+        """How many users of the newest measured slot would be satisfied with these ANs awake.
+
+        Args:
+            awake: A flag for each AN: 1 for awake, and 0 for asleep.
+        """
         flags = checked_awake("awake", awake, (self.n_ans,))
         return int(slot_satisfied(*self._radio, self.history[-1:], flags[np.newaxis])[0])
 

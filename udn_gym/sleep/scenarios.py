@@ -43,14 +43,45 @@ def slots_a_day(slot_s: float) -> int | None:
 
 @dataclass(frozen=True)
 class DailyScenario:
-    """Made-up days of traffic from midnight: a daily curve, three hotspots and two random events.
+    """A scenario of made-up days of traffic for the sleep task. Each day starts at midnight.
 
-    It takes `Traffic`'s rules, and:
+    Every number in this model is made up, and none is fitted to measurements. It has five parts:
 
-    Attributes:
-        site: a Network whose rows are places; by default a shipped one of 400 places x 10 ANs.
-        peak_users: the mean number of users at the curve's top, on a median day without events.
-        profile: your own daily curve, in any unit, for equal steps from midnight.
+    - **The daily curve** gives the mean number of users at hour h. It is
+      `0.55 - 0.35 cos(2 pi (h - 4.5) / 24) - 0.15 cos(4 pi (h - 3.5) / 24)`, scaled so that its
+      highest point is `peak_users`.
+    - **The day's factor** multiplies the whole curve. It is `exp(0.2 N)`, where N is a standard
+      normal number that is drawn once a day.
+    - **Three hotspots** decide where the users are. An even spread over all places has the
+      weight 1. The weight of each hotspot is a bell curve in time, with a standard deviation of
+      2.5 h, that reaches 1 at 9, 13 or 20 h. In space, a hotspot is a Gaussian round one place,
+      with a standard deviation of 0.35 times the RMS radius of the places. The three centres are
+      the places 61.8%, 23.6% and 85.4% of the way down the rows of the site.
+    - **Two events** a day each add `0.3 * peak_users` users round a random place, with a standard
+      deviation of 0.25 times that radius. An event starts at a random time and lasts for 1 to
+      4 h, or until midnight.
+    - **Each user** stays for another 900 s with probability 0.5, or with less where the mean falls
+      faster than that. Poisson arrivals keep the number of users at its mean.
+
+    On a site without positions, places count as near each other if they hear the ANs alike. The
+    first two principal components of `log(1 + snr)` then serve as the map, so that a crowd still
+    gathers round a few ANs. Pictures use the same map, and say so.
+
+    Each argument is also an attribute.
+
+    Args:
+        site: A `Network` whose rows are places. The default is one simulated drop of 400 places
+            and 10 ANs, which is shipped as data and so never changes.
+        peak_users: The mean number of users at the highest point of the daily curve, before the
+            day's factor and the events. At most 100,000.
+        profile: Your own daily curve, in place of the made-up one; the other parts stay. Give one
+            number, in any unit, for each of any number of equal steps from midnight. The highest
+            step is scaled to `peak_users`, and each slot gets the mean of the steps that it covers.
+        target: The rate in bit/s/Hz that satisfies a user.
+        an_cost: Subtracted from the reward of a slot for each awake AN.
+        wake_cost: Subtracted from the reward of a slot for each AN that is woken.
+        delay: How many slots old an agent's measurements are.
+        slot_s: The length of a slot in seconds. A day must be a whole number of slots.
     """
 
     problem_class: ClassVar[type] = Traffic
@@ -84,10 +115,12 @@ class DailyScenario:
 
     @property
     def n_ans(self) -> int:
+        """The number of ANs of the site."""
         return self.site.n_ans
 
     @property
     def n_slots(self) -> int:
+        """The number of slots in a day."""
         return round(DAY_S / self.slot_s)
 
     @property
@@ -116,7 +149,11 @@ class DailyScenario:
         return self.peak_users * level[:, None] * shares / shares.sum(axis=1, keepdims=True)
 
     def sample(self, rng: np.random.Generator) -> Traffic:
-        """Draw one day."""
+        """Draw one day of traffic.
+
+        Args:
+            rng: The random generator, as from `np.random.default_rng`.
+        """
         means = self._usual_users * math.exp(_DAY_SPREAD * _generator(rng).standard_normal())
         for _ in range(_N_EVENTS):
             crowd = spot(self._places, int(rng.integers(self.site.n_ues)), _EVENT_WIDTH)
@@ -181,11 +218,15 @@ def _come_and_go(rng: np.random.Generator, means: FloatArray, stay: float) -> In
 
 @dataclass(frozen=True)
 class TrafficScenario:
-    """Episodes from your own traffic: one of its consecutive pieces, each equally likely.
+    """A scenario that draws episodes of the sleep task from your own traffic.
 
-    Attributes:
-        n_slots: the length of a piece. By default it is a day if the traffic is whole days, and
-            otherwise all of it.
+    It cuts the traffic into consecutive pieces, such as days, and draws each with the same
+    probability. Every piece starts with all ANs awake.
+
+    Args:
+        traffic: The traffic to draw from, for example from `load_traffic`.
+        n_slots: The length of a piece, which must divide the number of slots. The default is one
+            day if the traffic is a whole number of days, and otherwise the whole traffic.
     """
 
     problem_class: ClassVar[type] = Traffic
@@ -206,14 +247,19 @@ class TrafficScenario:
 
     @property
     def pieces(self) -> list[Traffic]:
-        """All of them, in order."""
+        """All the pieces, in order of time."""
         return list(vars(self)["_pieces"])
 
     @property
     def n_ans(self) -> int:
+        """The number of ANs of the site."""
         return self.traffic.n_ans
 
     def sample(self, rng: np.random.Generator) -> Traffic:
-        """Draw one piece."""
+        """Draw one of the pieces.
+
+        Args:
+            rng: The random generator, as from `np.random.default_rng`.
+        """
         pieces = self.pieces
         return pieces[_generator(rng).integers(len(pieces))]

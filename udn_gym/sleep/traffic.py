@@ -80,10 +80,12 @@ class SiteRules(Immutable):
 
     @property
     def n_places(self) -> int:
+        """The number of places of the site."""
         return self.site.n_ues
 
     @property
     def n_ans(self) -> int:
+        """The number of ANs of the site."""
         return self.site.n_ans
 
     @property
@@ -92,29 +94,51 @@ class SiteRules(Immutable):
         return self.site.snr, self.site.antennas, sinr_for(self.target)
 
     def hour_of(self, slot: Any) -> Any:
-        """The time of day at which a slot begins, from 0 to 24."""
+        """The time of day at which a slot begins, in hours from 0 to 24.
+
+        Args:
+            slot: The number of a slot, or an array of such numbers.
+        """
         return (self.start_s + slot * self.slot_s) % DAY_S / 3600
 
     def clock_of(self, slot: int) -> str:
-        """The same as text, such as "07:45"."""
+        """The time of day at which a slot begins, as text such as `"07:45"`.
+
+        Args:
+            slot: The number of a slot.
+        """
         return "{:02}:{:02}".format(*divmod(int(self.hour_of(slot) * 60 + 1e-6), 60))
 
 
 class Traffic(SiteRules):
-    """Immutable counts of users at the places of a site. A schedule says which ANs are awake.
+    """One problem of the sleep task: how many users are at each place of a site in each slot.
 
-    Before slot 0 all ANs are awake. Each user takes its strongest awake AN, the first in a tie.
+    A schedule says which ANs are awake in each slot. Before slot 0, all ANs are awake. Each user
+    takes its strongest awake AN, or the first of them in a tie. A user who hears no awake AN is
+    unsatisfied and adds to no AN's load. An awake AN that serves nobody causes no interference,
+    but it still costs. An AN with more users than antennas gives them all a rate of 0.
+
+    A `Traffic` is immutable, and `replace` makes a changed copy. Each argument is also an
+    attribute. Reports call one `Traffic` a period, which is usually a day.
 
     Args:
-        site: a Network whose rows are places.
-        users: (n_slots, n_places) whole numbers; or a DataFrame with a row for each slot, whose
-            columns have the places' names. Its index is not read.
-        target: the rate in bit/s/Hz that satisfies a user, who then adds 1 to the slot's reward.
-        an_cost: taken off a slot's reward for each awake AN.
-        wake_cost: taken off for each AN that slept in the slot before.
-        delay: an agent chooses for slot t from the users up to slot max(t - delay, 0).
-        slot_s: a slot's length in seconds.
-        start_s: when slot 0 begins, in seconds after midnight.
+        site: A `Network` whose rows are places, at which any number of users can be. The task has
+            its own reward, so a site with any objective but the default is refused.
+        users: The numbers of users, as whole numbers with shape `(n_slots, n_places)`. It may
+            also be a DataFrame with a row for each slot and a column for each place. The columns
+            are matched to the places by name, in any order, and the index is not read. Places
+            without names are called 0, 1, 2 and so on. A place without a column, a column without
+            a place, and a negative, fractional or missing count are errors.
+        target: The rate in bit/s/Hz that satisfies a user. Each satisfied user adds 1 to the
+            reward of the slot.
+        an_cost: Subtracted from the reward of a slot for each awake AN.
+        wake_cost: Subtracted from the reward of a slot for each awake AN that slept in the slot
+            before. Going to sleep is free.
+        delay: How many slots old an agent's measurements are. To choose for slot t, it sees the
+            users up to slot `max(t - delay, 0)`. The optimum does not depend on the delay.
+        slot_s: The length of a slot in seconds. It only sets the time of day of each slot, and
+            does not scale the costs.
+        start_s: When slot 0 begins, in seconds after midnight.
     """
 
     users: Int32Array
@@ -143,19 +167,35 @@ class Traffic(SiteRules):
 
     @property
     def n_slots(self) -> int:
+        """The number of slots."""
         return len(self.users)
 
     def satisfied(self, schedule: ArrayLike) -> IntArray:
-        """The users with at least the target rate in each slot. schedule[t, m] is 1 for awake."""
+        """How many users get at least the target rate, in each slot.
+
+        Args:
+            schedule: An array with shape `(n_slots, n_ans)`, in which `schedule[t, m]` is 1 if
+                AN m is awake in slot t, and 0 if it sleeps.
+        """
         return slot_satisfied(*self._radio, self.users, self.check_schedule(schedule))
 
     def wake_ups(self, schedule: ArrayLike) -> IntArray:
-        """How many ANs are woken in each slot."""
+        """How many ANs are woken, in each slot.
+
+        Args:
+            schedule: An array with shape `(n_slots, n_ans)`, in which `schedule[t, m]` is 1 if
+                AN m is awake in slot t, and 0 if it sleeps.
+        """
         awake = self.check_schedule(schedule)
         return np.concatenate([[0], (awake[1:] & ~awake[:-1]).sum(axis=1)])
 
     def rewards(self, schedule: ArrayLike) -> FloatArray:
-        """Each slot's satisfied users, less the costs of its awake and its woken ANs."""
+        """The reward of each slot: its satisfied users, minus the costs of awake and woken ANs.
+
+        Args:
+            schedule: An array with shape `(n_slots, n_ans)`, in which `schedule[t, m]` is 1 if
+                AN m is awake in slot t, and 0 if it sleeps.
+        """
         awake = self.check_schedule(schedule)
         return self._reward(self.satisfied(awake), awake.sum(axis=1), self.wake_ups(awake))
 
@@ -163,18 +203,32 @@ class Traffic(SiteRules):
         return satisfied - self.an_cost * n_awake - self.wake_cost * n_woken
 
     def mean_reward(self, schedule: ArrayLike) -> float:
-        """The mean reward a slot, which the oracle maximises."""
+        """The mean reward per slot. This is the score, which the oracle maximises.
+
+        Args:
+            schedule: An array with shape `(n_slots, n_ans)`, in which `schedule[t, m]` is 1 if
+                AN m is awake in slot t, and 0 if it sleeps.
+        """
         return float(self.rewards(schedule).mean())
 
     def check_schedule(self, schedule: ArrayLike) -> BoolArray:
-        """Return a fresh boolean copy (n_slots, n_ans), or raise ValueError."""
+        """Return a boolean copy of a schedule, or raise `ValueError` if it is not valid.
+
+        Args:
+            schedule: An array with shape `(n_slots, n_ans)`, in which `schedule[t, m]` is 1 if
+                AN m is awake in slot t, and 0 if it sleeps.
+        """
         return checked_awake("A schedule", schedule, (self.n_slots, self.n_ans))
 
     def check_capacity(self) -> None:
-        """Any traffic can be played: the users of an overloaded AN are unsatisfied."""
+        """Do nothing, since any traffic can be played: an overloaded AN satisfies no user."""
 
     def split(self, n_slots: int) -> list[Self]:
-        """Consecutive pieces of this length, such as days. Each starts with all ANs awake."""
+        """Cut the traffic into consecutive pieces, such as days. Each starts with all ANs awake.
+
+        Args:
+            n_slots: The length of each piece. It must divide the number of slots.
+        """
         if self.n_slots % whole_number("n_slots", n_slots):
             raise ValueError(f"The {self.n_slots} slots do not divide into pieces of {n_slots}.")
         return [
@@ -186,11 +240,15 @@ class Traffic(SiteRules):
         ]
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with other arguments, as in `replace(an_cost=2)`."""
+        """A copy with some arguments changed, as in `traffic.replace(an_cost=2)`.
+
+        Args:
+            **changes: Any arguments of `Traffic`.
+        """
         return type(self)(**vars(self) | changes)
 
     def digest(self) -> str:
-        """A fingerprint of the problem: its SNRs, users and rules, not names or positions."""
+        """A fingerprint of the SNRs, the users and the rules. It ignores names and positions."""
         rules = " ".join(str(getattr(self, name)) for name in (*RULES, "start_s"))
         text = f"traffic {self.site.digest()} {self.users.shape} {rules}".encode()
         return hashlib.sha256(text + self.users.astype("<i4").tobytes()).hexdigest()[:32]
