@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint test-core
+.PHONY: demo test lint docs test-core
 
 demo: $(VENV)/.installed
 	$(BIN)/python examples/demo.py
@@ -17,6 +17,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual, as a site: open site/index.html. Any warning fails the build.
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
 
 # The env, the files and the oracle, in an environment without torch.
 CORE_TESTS = tests/test_udn_gym tests/test_oracle

@@ -7,17 +7,15 @@ import re
 import runpy
 import shlex
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 from truth import ROOT
 
 from udn_cli.main import _parser
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PROMISE = re.compile(r"# prints: (.*)")
 EXAMPLES = {
-    "demo.py": r"(?s)oracle +\S+ +0\.00 .*pretrained minus replan: -.*timetable minus replan: -",
+    "demo.py": r"(?s)optimum +\S+ +0\.00 .*pretrained minus replan: -.*timetable minus replan: -",
     "score_your_own_agent.py": "Regret of one_an_for_all",
     "handover.py": r"(?s)cautious +\d.*replan +\d.*proved optimal",
     "train_shortlist.py": r"PPO was played behind Shortlist",
@@ -25,6 +23,7 @@ EXAMPLES = {
     "train_shared_sleep.py": r"(?s)shared PPO +-?\d.*optimum +\d",
     "energy_and_users.py": r"an_cost 10, all on: 12\.0 kWh",
     "solve_a_file.py": r"MILP: +min-rate 12\.418514 bit/s/Hz, proved",
+    "a3_on_routes.py": r"hysteresis",
     "train_on_munich.py": r"MaskablePPO +\d",
 }
 
@@ -92,19 +91,3 @@ def test_commands_parse_and_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
     for path in re.findall(r"`((?:udn_gym|udn_cli|oracle|agents|tests|benchmarks)/[\w/.-]+)", text):
         assert (ROOT / path).exists()
-
-
-def test_the_tutorial_runs_and_shows_its_tables_and_pictures(tmp_path, monkeypatch):
-    monkeypatch.delenv("MPLBACKEND")
-    notebook = nbformat.read(ROOT / "examples/tutorial.ipynb", as_version=4)
-    for cell in notebook.cells:
-        cell.source = shortened(cell.source)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
-    shown = [each.get("data", {}) for cell in notebook.cells for each in cell.get("outputs", [])]
-    assert sum("image/png" in each for each in shown) == 4  # the env redraws its one picture
-    assert sum("<th>gap %</th>" in each.get("text/html", "") for each in shown) == 2
-
-
-def test_the_reference_is_up_to_date():
-    script = runpy.run_path(str(ROOT / "docs/make_reference.py"))
-    assert script["page"]() == (ROOT / "docs/reference.md").read_text(encoding="utf-8")

@@ -22,3 +22,23 @@ jobs:
             3.13
             3.11
       - run: bash .ci/run
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: site
+
+  # To publish the manual, choose "GitHub Actions" as the source of Pages in the repository's
+  # settings, and set the repository variable PUBLISH_DOCS to true.
+  publish-docs:
+    if: github.event_name == 'push' && vars.PUBLISH_DOCS == 'true'
+    needs: checks
+    runs-on: ubuntu-latest
+    permissions:
+      pages: write
+      id-token: write
+    concurrency: pages
+    environment:
+      name: github-pages
+      url: ${{ steps.deploy.outputs.page_url }}
+    steps:
+      - id: deploy
+        uses: actions/deploy-pages@v4
