@@ -7,6 +7,7 @@ from oracle import Comparison, Solution, TraceSolution
 from udn_gym import Network, Trace, plot_association, plot_trace
 from udn_gym.rendering.figures import new_figure
 from udn_gym.rendering.figures import save_figure as save_figure
+from udn_gym.rendering.words import name_of_best
 from udn_gym.support.arrays import IntArray
 
 
@@ -14,14 +15,14 @@ def side_by_side(network: Network, solution: Solution) -> Figure:
     figure = new_figure(9.6, 5.3 if network.objective.is_default else 5.7)  # for a third title line
     left, right = figure.subplots(1, 2)
     plot_association(network, agents.greedy(network), left, name="Strongest signal")
-    name = "Optimal" if solution.optimal else "Best found, not proved"
+    name = name_of_best(solution.optimal).capitalize()
     plot_association(network, solution.association, right, name=name, legend=False)
     return figure
 
 
 def over_time(trace: Trace, solution: TraceSolution, others: dict[str, IntArray]) -> Figure:
     figure = new_figure(9, 5)
-    name = "optimum" if solution.optimal else "best found"
+    name = name_of_best(solution.optimal)
     plot_trace(trace, {name: solution.schedule} | others, figure.add_subplot())
     return figure
 

@@ -8,8 +8,10 @@ import numpy as np
 from oracle.scoring.results import AS_TRAINED, Named, Results
 from oracle.scoring.statistics import FEWEST, vary_enough
 from oracle.tasks.task import Measure
+from udn_gym.rendering.words import name_of_best
 from udn_gym.support import text
 from udn_gym.support.arrays import FloatArray
+from udn_gym.support.plural import counted
 
 
 def _percent(value: float) -> str:
@@ -20,20 +22,18 @@ def _span(ends: tuple[float, float]) -> str:
     return "-" if math.isnan(ends[0]) else f"{_percent(ends[0])} to {_percent(ends[1])}"
 
 
-def _some(numbers: Sequence[int]) -> str:
-    return ", ".join(map(str, numbers[:10])) + ", ..." * (len(numbers) > 10)
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+def _numbered(noun: str, numbers: Sequence[int]) -> str:
+    """As "trace 4" or "traces 4, 7", with the first ten numbers."""
+    listed = ", ".join(map(str, numbers[:10])) + ", ..." * (len(numbers) > 10)
+    return f"{noun}{'s' * (len(numbers) > 1)} {listed}"
 
 
 def caution(reports: Sequence[Results]) -> str:
     """Why the mean gap misleads, or "" if it does not."""
     unfit = sorted({index for report in reports for index in report.unfit})
     return bool(unfit) * (
-        f"The optimum is negative, or tiny beside the others, on {reports[0].task.noun}"
-        f"{'s' * (len(unfit) > 1)} {_some(unfit)}, so the mean gap may mislead. Quote the gap of "
+        "The optimum is negative, or tiny beside the others, on "
+        f"{_numbered(reports[0].task.noun, unfit)}, so the mean gap may mislead. Quote the gap of "
         "the totals, total_gap."
     )
 
@@ -75,7 +75,7 @@ def rows(comparison: Named) -> list[list[str]]:
     first = next(iter(comparison.values()))
     if first.at_optima is not None:
         best = _means(first.at_optima, first.task.measures_under(first.objective))
-        best |= {"agent": "optimum" if first.proved.all() else "best known", "gap %": _percent(0)}
+        best |= {"agent": name_of_best(first.proved.all()), "gap %": _percent(0)}
         table.append(dict.fromkeys(table[0], "-") | best)
     return [list(table[0]), *(list(cells.values()) for cells in table)]
 
@@ -84,13 +84,13 @@ def notes(comparison: Named) -> list[str]:
     reports = shown(comparison)
     first = reports[0]
     task = first.task
-    things, value = f"{task.noun}s", first.scored.heading
     proofs = np.array([report.proved for report in reports])
     count, proved = len(first.networks), int(proofs.any(axis=0).sum())
     mean = f"{first.optima.mean():.3f} {task.unit(first.objective)}".rstrip()
     source = f"Suite {first.settings['suite']}, " if "suite" in first.settings else ""
+    whose = "optimum's" if first.proved.all() else "best known"
     lines = [
-        f"{source}{_count(count, task.noun)}. The oracle's mean {value} is "
+        f"{source}{counted(count, task.noun)}. The {whose} mean {first.scored.heading} is "
         f"{mean}, proved optimal on {proved}."
     ]
     if not first.objective.is_default:
@@ -98,15 +98,14 @@ def notes(comparison: Named) -> list[str]:
     lines += filter(None, [task.remark, caution(reports)])
     if unproved := count - int(proofs.all(axis=0).sum()):
         lines.append(
-            f"* On {_count(unproved, task.noun)} the gap is to the best known value. The "
-            "true gap's range follows from the oracle's upper bounds."
+            f"* On {counted(unproved, task.noun)} the gap is to the best known value. The "
+            "true gap's range follows from upper bounds on the optimum."
         )
     lines += _on_intervals(reports)
     for report in reports:
         if report.beaten:
-            lines.append(
-                f"{report.name} beat the best known value on {things} {_some(report.beaten)}."
-            )
+            where = _numbered(task.noun, report.beaten)
+            lines.append(f"{report.name} beat the best known value on {where}.")
         for objective in report.settings.get("trained_for", []):
             lines.append(f"{report.name} was trained for another objective, {objective}.")
         for how in report.settings.get("played", []):

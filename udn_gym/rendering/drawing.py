@@ -11,6 +11,7 @@ from udn_gym.model.network import Network
 from udn_gym.rendering.figures import BLUE, GREEN, ORANGE, RED, literal
 from udn_gym.rendering.words import Scene
 from udn_gym.support.arrays import FloatArray, IntArray
+from udn_gym.support.plural import counted
 
 _MOST_LABELS = 30
 _TIGHT_LEGEND: dict[str, Any] = {"fontsize": 9, "columnspacing": 1.0, "handletextpad": 0.4}
@@ -32,7 +33,8 @@ def draw_scene(axes: Axes, scene: Scene, legend: bool = True) -> None:
         _mark(axes, places[[worst[0]]], "worst UE", marker="o", edgecolors=RED, **_RING)
     if scene.next_ue >= 0:
         _mark(axes, places[[scene.next_ue]], "being placed", marker="s", edgecolors=GREEN, **_RING)
-    title = f"{len(set(association[association >= 0].tolist()))} of {network.n_ans} ANs on"
+    n_active = len(set(association[association >= 0].tolist()))
+    title = f"{n_active} of {counted(network.n_ans, 'AN')} on"
     if worst:
         title += f", worst UE {worst[1]:.2f} bit/s/Hz"
     lines = filter(None, [literal(scene.name), scene.value_in_words(), title])

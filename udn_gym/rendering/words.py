@@ -7,10 +7,16 @@ import numpy as np
 from udn_gym.model.network import Network
 from udn_gym.model.rates import ue_rates
 from udn_gym.support.arrays import BoolArray, FloatArray, IntArray
+from udn_gym.support.plural import counted
 from udn_gym.support.text import one_line
 
 _MOST_NAMES = 50  # UEs; on a larger network, an AN's line gives only its load
 _MOST_LINES = 30  # ANs; on a larger network, those that are off share a line
+
+
+def name_of_best(proved: bool | np.bool_) -> str:
+    """What tables and legends call the solver's result."""
+    return "optimum" if proved else "best known"
 
 
 class Scene(NamedTuple):
@@ -56,7 +62,7 @@ def describe(scene: Scene, brief: bool = False) -> str:
         else:
             lines.append(f"AN {label:<{width}}  off")
     if unlisted:
-        lines.append(f"{unlisted} other ANs off")
+        lines.append(f"{counted(unlisted, 'other AN')} off")
     if scene.moved is not None and scene.moved.any():
         lines.append(f"handed over: {', '.join(ues[ue] for ue in np.flatnonzero(scene.moved))}")
     if worst := scene.worst_placed():

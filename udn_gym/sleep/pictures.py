@@ -18,6 +18,7 @@ from udn_gym.sleep.service import NO_AN
 from udn_gym.sleep.sites import place_map
 from udn_gym.sleep.traffic import Traffic
 from udn_gym.support.arrays import FloatArray
+from udn_gym.support.plural import counted
 
 _MOST_LABELS = 30
 _LANE, _LANE_GAP = 0.42, 0.06  # a schedule's rows of ANs, as shares of the traffic's height
@@ -93,8 +94,8 @@ def plot_traffic(
     ticks = {tick: f"{tick:g}" for tick in MaxNLocator(5).tick_values(0, top) if 0 <= tick <= top}
     floor = 0.0
     for (name, schedule), style in zip(checked.items(), itertools.cycle(SERIES)):
-        wake_ups = traffic.wake_ups(schedule).sum()
-        label = literal(f"{name}: reward {traffic.mean_reward(schedule):.1f}, {wake_ups} wake-ups")
+        wake_ups = counted(traffic.wake_ups(schedule).sum(), "wake-up")
+        label = literal(f"{name}: reward {traffic.mean_reward(schedule):.1f}, {wake_ups}")
         line = {key: style[key] for key in ("color", "linestyle")}
         axes.stairs(traffic.satisfied(schedule), hours, baseline=None, label=label, **line)
         rows = floor - top * (_LANE_GAP + np.linspace(0, _LANE, traffic.n_ans + 1))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from udn_gym.sleep.service import NO_AN
 from udn_gym.sleep.traffic import Traffic
 from udn_gym.support.arrays import BoolArray, IntArray
+from udn_gym.support.plural import counted
 from udn_gym.support.text import one_line
 
 
@@ -18,8 +19,8 @@ class SleepScene(NamedTuple):
     def headline(self) -> str:
         users = self.traffic.users[self.slot]
         return (
-            f"{self.traffic.clock_of(self.slot)}, {self.awake.sum()} of {len(self.awake)} ANs "
-            f"awake, {users[self.met].sum()} of {users.sum()} users satisfied"
+            f"{self.traffic.clock_of(self.slot)}, {self.awake.sum()} of "
+            f"{counted(len(self.awake), 'AN')} awake, {_satisfied(users, self.met)}"
         )
 
     def describe(self) -> str:
@@ -28,8 +29,14 @@ class SleepScene(NamedTuple):
         lines, width = [f"slot {self.slot}: {self.headline()}"], max(map(len, labels))
         for an, label in enumerate(labels):
             own = self.servers == an
-            served = f"awake   {users[own & self.met].sum()} of {users[own].sum()} users satisfied"
+            served = f"awake   {_satisfied(users[own], self.met[own])}"
             lines.append(f"AN {label:<{width}}  {served if self.awake[an] else 'asleep'}")
         if unheard := users[self.servers == NO_AN].sum():
-            lines.append(f"{unheard} users hear no awake AN")
+            lines.append(
+                f"{counted(unheard, 'user')} {'hears' if unheard == 1 else 'hear'} no awake AN"
+            )
         return "\n".join(map(one_line, lines)) + "\n"
+
+
+def _satisfied(users: IntArray, met: BoolArray) -> str:
+    return f"{users[met].sum()} of {counted(users.sum(), 'user')} satisfied"

@@ -65,7 +65,7 @@ def test_unproved_gaps_are_marked_and_a_new_record_is_reported():
     assert (reports["greedy"].beaten, reports["switch_off"].beaten) == ([], [0])
     assert reports["switch_off"].gap_range == pytest.approx((0, 1 - optimum / 10))
     assert "0.00*" in str(reports)
-    assert "switch_off beat the best known value on networks 0" in str(reports)
+    assert "switch_off beat the best known value on network 0." in str(reports)
     with pytest.raises(ValueError, match="Regret needs every optimum proved"):
         oracle.score(greedy, suite_with(known, 10.0, False), regret=True)
     with pytest.raises(RuntimeError, match="bound is wrong"):

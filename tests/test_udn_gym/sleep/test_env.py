@@ -131,7 +131,7 @@ def test_rendering_shows_who_sleeps_and_who_is_satisfied():
         "slot 0: 00:00, 1 of 2 ANs awake, 2 of 4 users satisfied",
         "AN 0  asleep",
         "AN 1  awake   2 of 3 users satisfied",
-        "1 users hear no awake AN",
+        "1 user hears no awake AN",
     ]
     env, *_ = started(traffic, render_mode="rgb_array")
     before = env.render()
@@ -144,4 +144,4 @@ def test_the_plot_of_a_day_holds_its_figures():
     axes = udn_gym.plot_traffic(traffic, {"mine": schedule}, Figure().add_subplot())
     assert [each.get_data().values.tolist() for each in axes.patches] == [[2, 4], [2, 2]]
     assert axes.collections[0].get_array().T.tolist() == schedule
-    assert axes.get_legend().get_texts()[1].get_text() == "mine: reward 0.0, 1 wake-ups"
+    assert axes.get_legend().get_texts()[1].get_text() == "mine: reward 0.0, 1 wake-up"
