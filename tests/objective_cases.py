@@ -258,7 +258,7 @@ def check_extreme_trace(seed):
 def check_min_rate_trace(seed):
     """A cap or a cost, which the plain min-rate's search serves in most slots."""
     rng, trace = np.random.default_rng(seed), trace_case(seed)
-    rate = trace.rates(trace.snr.argmax(axis=2)).mean() or 1.0
+    rate = np.nan_to_num(trace.rates(trace.snr.argmax(axis=2))).mean() or 1.0
     cap, cost = rng.choice([None, rate * rng.random()]), rate * 10 ** rng.uniform(-3, 0)
     return _judge_trace(trace.replace(objective=MinRate(cap, cost * (not cap or seed % 2))))
 
