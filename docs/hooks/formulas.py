@@ -1,4 +1,4 @@
-"""Typeset formulas as MathML while the site is built, so that the reader loads no script for them."""
+"""Typeset formulas as MathML while the site is built, so that the reader needs no script."""
 
 import html
 import logging
