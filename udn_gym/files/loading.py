@@ -4,21 +4,20 @@ Each `load_` function has a `read_` twin that also returns its account of the fi
 """
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from udn_gym.files.account import Account, flag, naming, some
+from udn_gym.files.account import Account, Source, flag, name_of, naming, some
 from udn_gym.files.building.links import Links
-from udn_gym.files.options import FilePath, Options
+from udn_gym.files.options import Options
 from udn_gym.files.reader import Wanted, read_links
 from udn_gym.files.readings import NetworkReading, StackReading, TraceReading
 from udn_gym.model.network import Network
 from udn_gym.model.trace import RULES, Trace, checked_rules
 
 
-def load_network(path: FilePath, unit: str | None = None, **keywords: Any) -> Network:
+def load_network(path: Source, unit: str | None = None, **keywords: Any) -> Network:
     """Read a whole file as one Network: a text table, .xlsx, .npy, .npz or .mat.
 
     What was read is logged to "udn_gym" at level INFO, and doubts are warnings. Anything ambiguous
@@ -50,7 +49,7 @@ def load_network(path: FilePath, unit: str | None = None, **keywords: Any) -> Ne
     return reading.network
 
 
-def load_networks(path: FilePath, unit: str | None = None, **keywords: Any) -> list[Network]:
+def load_networks(path: Source, unit: str | None = None, **keywords: Any) -> list[Network]:
     """Read a stack of networks, such as an array with `axes="network,an,ue"`.
 
     The keywords are `load_network`'s, and apply to each network. A file of one network gives a
@@ -61,7 +60,7 @@ def load_networks(path: FilePath, unit: str | None = None, **keywords: Any) -> l
     return reading.networks
 
 
-def load_trace(path: FilePath, unit: str | None = None, **keywords: Any) -> Trace:
+def load_trace(path: Source, unit: str | None = None, **keywords: Any) -> Trace:
     """Read a file as a Trace: a table with a column of times, or an array with an axis of time.
 
     It takes `load_network`'s keywords, of which `first` counts UEs, and these.
@@ -79,16 +78,16 @@ def load_trace(path: FilePath, unit: str | None = None, **keywords: Any) -> Trac
     return reading.trace
 
 
-def read_network(path: FilePath, unit: str | None = None, **keywords: Any) -> NetworkReading:
+def read_network(path: Source, unit: str | None = None, **keywords: Any) -> NetworkReading:
     stack = _read_stack(path, "network", {"unit": unit, **keywords})
     return NetworkReading(stack.path, stack.account, stack.networks[0])
 
 
-def read_networks(path: FilePath, unit: str | None = None, **keywords: Any) -> StackReading:
+def read_networks(path: Source, unit: str | None = None, **keywords: Any) -> StackReading:
     return _read_stack(path, "stack", {"unit": unit, **keywords})
 
 
-def read_trace(path: FilePath, unit: str | None = None, **keywords: Any) -> TraceReading:
+def read_trace(path: Source, unit: str | None = None, **keywords: Any) -> TraceReading:
     rules = {name: value for name in RULES if (value := keywords.pop(name, None)) is not None}
     checked_rules(**{"handover_cost": 0, "delay": 0, "slot_s": 1} | rules)  # before any work
     options, account = Options.of({"unit": unit, **keywords}), Account()
@@ -105,10 +104,10 @@ def read_trace(path: FilePath, unit: str | None = None, **keywords: Any) -> Trac
         _doubt_single_an(links, account)
         rules |= {} if links.slot_s is None else {"slot_s": links.slot_s}
         trace = Trace(links.snr, options.antennas, **rules, **_nodes(links, options))
-    return TraceReading(Path(path), account, trace)
+    return TraceReading(name_of(path), account, trace)
 
 
-def _read_stack(path: FilePath, wanted: Wanted, keywords: dict[str, Any]) -> StackReading:
+def _read_stack(path: Source, wanted: Wanted, keywords: dict[str, Any]) -> StackReading:
     for name in ("time_column", "absent", *RULES):
         if keywords.pop(name, None) is not None:
             scans = " To take each time as a UE, name its column with --ue-column."
@@ -121,13 +120,13 @@ def _read_stack(path: FilePath, wanted: Wanted, keywords: dict[str, Any]) -> Sta
     networks, dropped = [], Account()
     for number, snr in enumerate(links.snr):
         alone = len(links.snr) == 1
-        with naming(path if alone else f"{path}, network {number}"):
+        with naming(path if alone else f"{name_of(path)}, network {number}"):
             own = _reachable(replace(links, snr=snr[None]), options, account if alone else dropped)
             networks.append(Network(own.snr[0], options.antennas, **_nodes(own, options)))
     if dropped.notes:
         account.notes.append(f"Left out the UEs that hear no AN in {len(dropped.notes)} networks.")
     _doubt_single_an(links, account)
-    return StackReading(Path(path), account, networks)
+    return StackReading(name_of(path), account, networks)
 
 
 def _nodes(links: Links, options: Options) -> dict[str, Any]:

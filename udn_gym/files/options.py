@@ -1,18 +1,15 @@
 """The reader's keywords, and which of them go together."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from udn_gym.files.account import flag
+from udn_gym.files.account import Source, flag
 from udn_gym.files.tables.cells import Cell
 from udn_gym.files.tables.table import Columns
 from udn_gym.files.units import UNITS
 from udn_gym.model.objectives import MIN_RATE, ObjectiveLike, as_objective
 from udn_gym.support.checks import one_of, whole_number
-
-FilePath = str | os.PathLike[str]
 
 CHANNEL = "path_loss carrier_ghz los shadowing an_height_m ue_height_m channel_seed".split()  # noqa: SIM905
 OF_TABLES = "columns ue_column an_column time_column position_columns transpose long".split()  # noqa: SIM905
@@ -44,7 +41,7 @@ class Options:
     decimal: str | None = None
     sheet: str | None = None
     variable: str | None = None
-    an_positions: FilePath | None = None
+    an_positions: "Source | None" = None
     an_sheet: str | None = None
     an_variable: str | None = None
     an_position_columns: Columns | None = None

@@ -1,18 +1,19 @@
 """From a file to its links: open it, settle the roles, and build."""
 
+import os
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
-from udn_gym.files.account import Account, naming
+from udn_gym.files.account import Account, Source, naming
 from udn_gym.files.building import positions, rows
 from udn_gym.files.building.from_array import links_of_array
 from udn_gym.files.building.from_table import links_of_table
 from udn_gym.files.building.links import Links
 from udn_gym.files.building.positions import Places
-from udn_gym.files.formats.opening import FORM, Form, open_file
-from udn_gym.files.options import FilePath, Options
+from udn_gym.files.formats.opening import FORM, Form, open_source
+from udn_gym.files.options import Options
 from udn_gym.files.roles.axes import Axes
 from udn_gym.files.roles.places import position_columns
 from udn_gym.files.roles.roles import Roles
@@ -26,12 +27,12 @@ Wanted = Literal["network", "stack", "trace"]
 
 
 def read_links(
-    path: FilePath, options: Options, wanted: Wanted, account: Account, slot_s: float | None = None
+    path: Source, options: Options, wanted: Wanted, account: Account, slot_s: float | None = None
 ) -> Links:
     unit = Unit(options.unit or "loss-db", options.power_dbm, options.noise_dbm)
     ans, over_time = _read_ans(options, account), wanted == "trace"
     with naming(path):
-        opened = _open(Path(path), options, over_time, account)
+        opened = _open(path, options, over_time, account)
         if isinstance(opened, Table):
             roles = settle(opened, unit, options, over_time, slot_s, account)
             links = _of_table(opened, roles, unit, ans, options, account)
@@ -47,11 +48,11 @@ def read_links(
         return links
 
 
-def _open(path: Path, options: Options, over_time: bool, account: Account) -> Table | np.ndarray:
+def _open(path: Source, options: Options, over_time: bool, account: Account) -> Table | np.ndarray:
     """A table, which a matrix also is; or an array whose axes need roles."""
     form = Form(**options.given(FORM), positions=not options.unit)
     missing = Missing(options.missing)
-    opened = open_file(path, form, missing, account)
+    opened = open_source(path, form, missing, account)
     if options.unit is None or isinstance(opened, Table):
         return positions.as_table(opened, account)
     if opened.dtype.kind == "c":
@@ -106,14 +107,15 @@ def _of_table(
 def _read_ans(options: Options, account: Account) -> Places | None:
     if (path := options.an_positions) is None:
         return None
-    binary = Path(path).suffix.lower() in (".xlsx", ".npy", ".npz", ".mat", ".h5", ".hdf5")
-    shared = {} if binary else options.given(["encoding", "decimal"])
+    binary = (".xlsx", ".npy", ".npz", ".mat", ".h5", ".hdf5")
+    is_text = isinstance(path, str | os.PathLike) and Path(path).suffix.lower() not in binary
+    shared = options.given(["encoding", "decimal"]) if is_text else {}
     form = Form(
         sheet=options.an_sheet, variable=options.an_variable, positions=True, prefix="an_", **shared
     )
     own, option = Account(), "an_position_columns"
     with naming(path):
-        table = positions.as_table(open_file(Path(path), form, Missing(None), own), own)
+        table = positions.as_table(open_source(path, form, Missing(None), own), own)
         wanted = options.an_position_columns
         stated = None if wanted is None else table.select(wanted, option)
         named = own_names(table, {*(stated or [])})

@@ -17,7 +17,7 @@ from udn_gym.support.text import one_line
 
 @dataclass
 class Reading(ABC):
-    path: Path
+    path: str  # or "the DataFrame", or "the array"
     account: Account
 
     @abstractmethod
@@ -37,7 +37,7 @@ class Reading(ABC):
         sizes = [each.n_ues for each in problems]
         n_ues = f"{min(sizes)} to " * (min(sizes) < max(sizes)) + str(max(sizes))
         headline = (
-            f"Read {self.path.name}: {layers}{n_ues} UEs, {problems[0].n_ans} ANs with "
+            f"Read {Path(self.path).name}: {layers}{n_ues} UEs, {problems[0].n_ans} ANs with "
             f"{problems[0].antennas} antennas, SNR {low:.1f} to {high:.1f} dB, "
             f"{n_links - len(heard)} of {n_links} links missing."
         )

@@ -1,15 +1,15 @@
 """From a table of users, with a row for each slot and a column for each place, to a Traffic."""
 
+import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from udn_gym.files.account import Account, naming
-from udn_gym.files.formats.opening import Form, open_file
-from udn_gym.files.options import FilePath
+from udn_gym.files.account import Account, Source, name_of, naming
+from udn_gym.files.formats.opening import Form, open_source
 from udn_gym.files.readings import Reading
 from udn_gym.files.tables.cells import Missing
 from udn_gym.files.tables.keys import as_seen
@@ -36,7 +36,7 @@ class TrafficReading(Reading):
     def summary(self) -> str:
         traffic, totals = self.traffic, self.traffic.users.sum(axis=1)
         headline = (
-            f"Read {self.path.name}: {traffic.n_slots} slots of {traffic.slot_s:g} s from "
+            f"Read {Path(self.path).name}: {traffic.n_slots} slots of {traffic.slot_s:g} s from "
             f"{traffic.clock_of(0)}, {traffic.n_places} places, {totals.min()} to {totals.max()} "
             "users a slot."
         )
@@ -44,7 +44,7 @@ class TrafficReading(Reading):
         return "\n".join(map(one_line, [headline, *self.account.notes, *doubts]))
 
 
-def load_traffic(path: FilePath, site: Network, **keywords: Any) -> Traffic:
+def load_traffic(path: Source, site: Network, **keywords: Any) -> Traffic:
     """Read a text table or .xlsx with a row for each slot, and a column for each place of `site`.
 
     Columns are matched to the places by name, and every cell must be a whole number of users. A
@@ -58,34 +58,38 @@ def load_traffic(path: FilePath, site: Network, **keywords: Any) -> Traffic:
     return reading.traffic
 
 
-def read_traffic(path: FilePath, site: Network, **keywords: Any) -> TrafficReading:
+def read_traffic(path: Source, site: Network, **keywords: Any) -> TrafficReading:
     known_keywords("load_traffic", keywords, [*RULES, "start_s", *_FORM])
-    form = Form(header=True, **{name: keywords.pop(name, None) for name in _FORM})
+    form = Form(**{name: keywords.pop(name, None) for name in _FORM})
     one_of("decimal", form.decimal, (".", ",", None))
     Traffic(checked_site(site), np.zeros((1, site.n_ues)), **keywords)  # bad rules fail first
     account = Account()
     with naming(path):
         try:
-            table = _open(Path(path), form, account)
-            users, rules = _parts(table, site, keywords, account)
+            users, rules = _open(path, form, account), keywords
+            if isinstance(users, Table):
+                users, rules = _parts(users, site, keywords, account)
         except ValueError as error:
             raise ValueError(_for_users(str(error))) from error
         account.notes[:] = map(_for_users, account.notes)
-        return TrafficReading(Path(path), account, Traffic(site, users, **rules))
+        return TrafficReading(name_of(path), account, Traffic(site, users, **rules))
 
 
 def _for_users(message: str) -> str:
     return _OWN_FLAGS.sub("--users-", _FOREIGN_ADVICE.sub("", message))
 
 
-def _open(path: Path, form: Form, account: Account) -> Table:
+def _open(source: Source, form: Form, account: Account) -> Table | np.ndarray:
+    if not isinstance(source, str | os.PathLike):
+        given = open_source(source, form, Missing(None), account)
+        return replace(given, header=[*given.frame_labels]) if isinstance(given, Table) else given
     opened = None
-    if path.suffix.lower() not in (".npy", ".npz", ".mat", ".h5", ".hdf5"):
-        opened = open_file(path, form, Missing(None), account)
+    if Path(source).suffix.lower() not in (".npy", ".npz", ".mat", ".h5", ".hdf5"):
+        opened = open_source(source, replace(form, header=True), Missing(None), account)
     if not isinstance(opened, Table):
         raise ValueError(
             "an array has no names to match with the places. Save it as a table with a header, or "
-            "give it to udn_gym.Traffic in Python."
+            "give the array itself to load_traffic in Python."
         )
     # A line that is no row of data may be a damaged slot, so it deserves a warning.
     account.doubts += [note for note in account.notes if note.startswith("Passed over")]

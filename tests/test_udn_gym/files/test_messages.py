@@ -85,7 +85,7 @@ def test_the_message_names_the_flag_that_settles_it(content, unit, message, reme
     ("content", "options", "message"),
     [
         ("", {}, "empty"),
-        (HEAD, {}, "no table of numbers"),
+        (HEAD, {}, "without columns of numbers"),
         (CLEAN + "d,-60\n", {}, "line 5 has 2 cells"),
         (CLEAN + "d,-60,-60,-60,-60\n", {}, "line 5 has 5 cells"),
         ("-60,-61\n" + BARE, {}, "line 1 has 2 cells"),
@@ -109,7 +109,7 @@ def test_the_message_names_the_flag_that_settles_it(content, unit, message, reme
         (CLEAN, {"time_column": "ue"}, "--time-column is for a trace.*--task handover"),
         (CLEAN, {"slot_s": 1}, "--slot-s is for a trace.*--task handover"),
         (LONG.encode() + b"c,S\xfcd,-70\n", {}, "line 9 is not UTF-8"),
-        (b"\xd0\xcf\x11\xe0", {}, "Save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0", {}, "old or encrypted Excel.*DataFrame"),
         (b"PK\x03\x04junk", {}, "not a readable"),
         (CLEAN, {"columns": "West"}, "matches none"),
         (CLEAN, {"first": 4}, "has 3 UEs"),

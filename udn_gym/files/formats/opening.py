@@ -1,27 +1,30 @@
-"""Open a file of any supported format. The content decides, not the suffix."""
+"""Open a DataFrame, an array or a file. A file's content decides its format, not its suffix."""
 
 import io
+import os
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from udn_gym.files import limits
-from udn_gym.files.account import Account, flag
-from udn_gym.files.formats import hdf5, matlab, numpy_files, text_file, variables, workbook
+from udn_gym.files.account import Account, flag, no_table
+from udn_gym.files.formats import frames, hdf5, matlab, numpy_files, text_file, variables, workbook
 from udn_gym.files.tables.cells import Missing
 from udn_gym.files.tables.framing import find_table
 from udn_gym.files.tables.table import Table
+from udn_gym.model.problem import even_array
 
 _UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file. Save it as .xlsx",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
-    b"\x80\x04": "a pickle, which can run code. Save it as .npy or CSV",
-    b"\x80\x05": "a pickle, which can run code. Save it as .npy or CSV",
-    b"PAR1": "a Parquet file. Save it as CSV",
+    b"\xd0\xcf\x11\xe0": ("an old or encrypted Excel file", "read_excel"),
+    b"\x1f\x8b": ("compressed with gzip", "read_csv"),
+    b"\x80\x04": ("a pickle, which can run code", "read_pickle"),
+    b"\x80\x05": ("a pickle, which can run code", "read_pickle"),
+    b"PAR1": ("a Parquet file", "read_parquet"),
 }
 FORM = ("header", "encoding", "decimal", "sheet", "variable", "axes")
 
@@ -49,14 +52,28 @@ class Form:
         return variables.load_chosen(found, self.variable, choice, self.positions, account)
 
 
-def open_file(path: Path, form: Form, missing: Missing, account: Account) -> Table | np.ndarray:
+def open_source(source: Any, form: Form, missing: Missing, account: Account) -> Table | np.ndarray:
+    if isinstance(source, str | os.PathLike):
+        return _open_file(Path(source), form, missing, account)
+    if hasattr(source, "iloc"):
+        form.allow_only("a DataFrame")
+        return frames.table_of(source, missing, account)
+    form.allow_only("an array", "axes")
+    array = even_array("it", source)
+    if not array.ndim or hasattr(source, "columns"):  # another library's table would lose its names
+        raise ValueError(f"give a path, a pandas DataFrame or an array, not {type(source)}.")
+    array = variables.load(variables.Variable(array.shape, lambda: array))
+    return np.where(source.mask, np.nan, array) if np.ma.is_masked(source) else array
+
+
+def _open_file(path: Path, form: Form, missing: Missing, account: Account) -> Table | np.ndarray:
     limits.check_bytes(path.stat().st_size)
     with path.open("rb") as file:
         data = file.read(limits.MAX_FILE_BYTES + 1)  # a pipe has no size in advance
     limits.check_bytes(len(data))
     for start, what in _UNREADABLE.items():
         if data.startswith(start):
-            raise ValueError(f"it is {what}.")
+            raise ValueError(no_table(*what))
     if data.startswith(b"PK\x03\x04"):
         return _from_archive(io.BytesIO(data), form, missing, account)
     if data.startswith(b"\x93NUMPY"):
@@ -103,7 +120,7 @@ def _from_archive(
             form.allow_only("an .npz file", "variable", "axes")
             return form.chosen(numpy_files.in_npz(archive), account)
         if "[Content_Types].xml" not in archive.namelist():
-            raise ValueError("it is a zip archive, but neither .xlsx nor .npz.")
+            raise ValueError(no_table("a zip archive", "read_csv"))
         form.allow_only("an .xlsx file", "header", "decimal", "sheet")
         name, rows = workbook.read_sheet(stream, form.sheet, flag(form.prefix + "sheet"))
     account.notes.append(f"Sheet: {name}.")

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from udn_gym.files import limits
+from udn_gym.files.account import no_table
 from udn_gym.files.tables.cells import Row, any_number
 
 _MARKS = (  # UTF-32's marks begin with UTF-16's, so they go first
@@ -37,16 +38,12 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
             continue
         if control := re.search("[\x00-\x08\x0e-\x19\ud800-\udfff]", text):
             line = text.count("\n", 0, control.start()) + 1
-            raise ValueError(
-                f"line {line} holds the character {control[0]!a}, so this is no text table in "
-                f"{candidate}. If it has another encoding, pass --encoding."
-            )
+            what = f"not text in {candidate} (line {line} holds {control[0]!a}; see --encoding)"
+            raise ValueError(no_table(what, "read_*"))
         if candidate != candidates[0]:
             notes.append(f"Read as {candidate}; if names look wrong, pass --encoding.")
         return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    raise ValueError(
-        f"it is not text in {' or '.join(candidates)}. If it is a text table, pass --encoding."
-    )
+    raise ValueError(no_table(f"not text in {' or '.join(candidates)} (see --encoding)", "read_*"))
 
 
 def _refuse_mixed_encodings(data: bytes, fault: int) -> None:
@@ -72,7 +69,9 @@ def _likely_encodings(data: bytes) -> list[str]:
 def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     """The rows, and the delimiter between their cells."""
     if re.match(r'\s*(\[\s*[\[\]{"\d-]|\{\s*["}])', text) and text.rstrip().endswith(("]", "}")):
-        raise ValueError("it is JSON or a printed list, which is not read. Save it as CSV or .npy.")
+        raise ValueError(no_table("JSON or a printed list", "read_json"))
+    if re.match(r"\s*<[?!a-zA-Z]", text) and text.rstrip().endswith(">"):
+        raise ValueError(no_table("XML or HTML", "read_xml"))
     lines = text.count("\n")
     limits.check_table(lines, 1)
     if declared := re.match(r'"?sep=([^"\n])"?\n', text, re.IGNORECASE):  # Excel's own hint

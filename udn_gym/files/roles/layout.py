@@ -68,7 +68,7 @@ def _refuse_bare_links(evidence: Evidence, stated: Stated, roles: Roles) -> None
     table = evidence.table
     columns = evidence.others({*roles.time, *table.index})
     ids = [c for c in columns[:2] if evidence.whole[c] and c not in (stated.values or [])]
-    if len(columns) == 3 and len(evidence.ids(ids)) == 2 and table.row_word == "line":
+    if len(columns) == 3 and len(evidence.ids(ids)) == 2 and table.row_word != "row":
         one, other = (table.key([column]) for column in ids)
         filled = 2 * len(table.lines) >= one.size * other.size or table.is_text(ids[1])
         if filled and not any(map(is_blank, [*one.names, *other.names])):

@@ -73,8 +73,10 @@ def is_blank(name: str) -> bool:
 
 
 def label(cell: Cell) -> str:
-    """A cell as a name."""
-    return cell if isinstance(cell, str) else repr(float(cell)).removesuffix(".0")
+    """A cell as a name. NaN is an empty cell."""
+    if isinstance(cell, str):
+        return cell
+    return "" if math.isnan(cell) else repr(float(cell)).removesuffix(".0")
 
 
 class Missing:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from udn_gym.files import limits, names
-from udn_gym.files.account import some
+from udn_gym.files.account import no_table, some
 from udn_gym.files.tables.cells import Cell, Missing, Row, any_number, is_damaged_number, label
 from udn_gym.files.tables.table import Table, counts_up
 
@@ -94,9 +94,8 @@ def find_table(rows: list[Row], header: bool | None, missing: Missing, notes: li
         raise ValueError("it is empty.")
     frame = _frame(rows, missing)
     if not frame.numeric:
-        raise ValueError(
-            f'it holds no table of numbers; line {rows[-1].line} starts "{_start(rows[-1])}".'
-        )
+        what = f'text without columns of numbers (line {rows[-1].line} starts "{_start(rows[-1])}")'
+        raise ValueError(no_table(what, "read_csv"))
     head, start = _find_header(rows, frame) if header is not False else (None, 0)
     if head is None:
         start = _count_titles(rows, frame)
@@ -216,8 +215,8 @@ def _rectangle(head: Row | None, body: list[Row], frame: _Frame) -> Table:
         if _length(row) > expected or len(row.cells) < min(width, expected):
             other = "most rows have" if header is None else "the header has"
             raise ValueError(
-                f"line {row.line} has {len(row.cells)} cells, but {other} {expected}. "
-                "Keep a cell for every AN; for no link it may be empty or NaN."
+                f"line {row.line} has {len(row.cells)} cells, but {other} {expected}. Mend that "
+                f"line. If there are many such, {no_table('a mix of record types', 'read_csv')}"
             )
     columns = list(zip(*(row.cells[:width] for row in body), strict=True))
     return Table(header, columns, [row.line for row in body], frame.missing)

@@ -29,11 +29,13 @@ Columns = str | int | Sequence[str | int]
 class Table:
     header: list[str] | None
     columns: Sequence[Sequence[Cell] | FloatArray]
-    lines: Sequence[int]  # each row's line in the file
+    lines: Sequence[object]  # each row's line in the file, or its label in a DataFrame
     missing: Missing = field(default_factory=lambda: Missing(None))
     decimal: str | None = None
     delimiter: str = ""
-    row_word: str = "line"
+    row_word: str = "line"  # "row" in a matrix, and "index" in a DataFrame
+    n_levels: int = 0  # the first columns, which were a DataFrame's index and so hold no links
+    frame_labels: Sequence[str] = ()  # even 0, 1, 2, ..., which are no header
     _keys: dict[int, Key] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -91,8 +93,8 @@ class Table:
     def is_text(self, column: int) -> bool:
         """Whether the column holds words. Numbers with something wrong in them do not count."""
         cells = self.columns[column]
-        if isinstance(cells, np.ndarray):
-            return False
+        if column < self.n_levels or isinstance(cells, np.ndarray):
+            return column < self.n_levels
         found = False
         for cell in cells:
             if self.missing.is_text(cell):
@@ -107,9 +109,9 @@ class Table:
         self, columns: Sequence[int], large_values: bool, suffix: str = "", of_links: bool = True
     ) -> FloatArray:
         """These columns as (rows, columns), with NaN for no link. Cells may end in `suffix`."""
-        if all(isinstance(self.columns[column], np.ndarray) for column in columns):
-            return np.stack([self.columns[column] for column in columns], axis=1)
-        distinct = {cell: cell for column in columns for cell in self.columns[column]}
+        parts = {column: self.columns[column] for column in columns}
+        texts = [column for column in columns if not isinstance(parts[column], np.ndarray)]
+        distinct = {cell: cell for column in texts for cell in parts[column]}
         for cell in distinct:
             if isinstance(cell, str):
                 text = tidy(cell)
@@ -121,8 +123,9 @@ class Table:
         decimal = self.decimal or decimal_mark(distinct.values(), self.delimiter, large_values)
         values = {cell: number(text, decimal) for cell, text in distinct.items()}
         if None in values.values():
-            self._name_first_fault(columns, values, of_links)
-        return np.array([[values[cell] for cell in self.columns[column]] for column in columns]).T
+            self._name_first_fault(texts, values, of_links)
+        read = {column: [values[cell] for cell in parts[column]] for column in texts}
+        return np.array([read.get(column, parts[column]) for column in columns]).T
 
     def _name_first_fault(
         self, columns: Sequence[int], values: dict[Cell, float | None], of_links: bool
@@ -160,7 +163,7 @@ class Table:
         return list(dict.fromkeys(chosen))
 
     def _matches(self, part: str, option: str) -> Sequence[int]:
-        header = [name.lower() for name in self.header or []]
+        header = [name.lower() for name in self.header or self.frame_labels]
         found = [column for column, name in enumerate(header) if name == part.lower()]
         if span := re.fullmatch(r"(\d+)(?:-(\d+))?", part):
             first, last = int(span[1]), int(span[2] or span[1])
