@@ -16,6 +16,11 @@ exclude_docs: |
 nav:
   - Choose a task: index.md
   - Guides:
+      - Score your own policy: guides/own-policy.md
+      - Use your own objective: guides/own-objective.md
+      - Use your own data: guides/own-data.md
+      - Train a graph neural network: guides/graph-network.md
+      - Report results in a paper: guides/reporting.md
       - Notebooks and other libraries: libraries.md
   - Tasks:
       - Association: environment.md

@@ -2,6 +2,7 @@
 
 import argparse
 
+import numpy as np
 import torch
 
 import agents
@@ -30,7 +31,12 @@ def where_open(players):
     limited = {"oracle, 1 s": lambda network: oracle.solve(network, time_limit=1).association}
     print(oracle.score(players | limited, oracle.load_suite("50x50-v1")), flush=True)
     networks = held_out(Scenario(100, 100), 8)
-    print(oracle.score(players | limited, networks, time_limit=LARGE_SECONDS, workers=1))
+    reports = oracle.score(players | limited, networks, time_limit=LARGE_SECONDS, workers=1)
+    print(reports)
+    # The table's reference is the limited search alone, which an agent can beat.
+    searched = reports["greedy"].optima
+    best = np.vstack([searched, *(report.min_rates for report in reports.values())]).max(axis=0)
+    print(f"Oracle, {LARGE_SECONDS} s: {searched.mean():.2f}. Best known: {best.mean():.2f}.")
 
 
 def main():

@@ -16,19 +16,18 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PROMISE = re.compile(r"# prints: (.*)")
 EXAMPLES = {
     "demo.py": r"(?s)optimum +\S+ +0\.00 .*pretrained minus replan: -.*timetable minus replan: -",
-    "score_your_own_agent.py": "Regret of one_an_for_all",
     "handover.py": r"(?s)cautious +\d.*replan +\d.*proved optimal",
     "train_shortlist.py": r"PPO was played behind Shortlist",
     "train_shared.py": r"shared PPO +-?\d",
     "train_shared_sleep.py": r"(?s)shared PPO +-?\d.*optimum +\d",
     "energy_and_users.py": r"an_cost 10, all on: 12\.0 kWh",
-    "solve_a_file.py": r"MILP: +min-rate 12\.418514 bit/s/Hz, proved",
     "a3_on_routes.py": r"hysteresis",
-    "train_on_munich.py": r"MaskablePPO +\d",
 }
 
 
 def shortened(code):
+    """Cut numbers such as 300_000 to 64, and a guide's whole suite to its first problems."""
+    code = code.replace("  # the whole suite\n", "[:3]\n")
     return re.sub(r"\b\d+(_000)+\b", "64", code)
 
 
@@ -78,16 +77,23 @@ def test_snippets_run_and_print_what_they_say(page, tmp_path):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
-def test_commands_parse_and_links_lead_somewhere(page):
+def test_commands_parse_and_named_files_exist(page):
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("udn "):
             assert _parser().parse_args(shlex.split(line, comments=True)[1:]).run
     text = page.read_text(encoding="utf-8")
+    for path in re.findall(
+        r"`((?:udn_gym|udn_cli|oracle|agents|tests|benchmarks|examples)/[\w/.-]+)", text
+    ):
+        assert (ROOT / path).exists()
+
+
+def test_the_links_of_the_readme_lead_somewhere():
+    """`make docs` checks the links of all other pages."""
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
-        path = page.parent / (target or page.name)
+        path = ROOT / (target or "README.md")
         assert path.exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
-    for path in re.findall(r"`((?:udn_gym|udn_cli|oracle|agents|tests|benchmarks)/[\w/.-]+)", text):
-        assert (ROOT / path).exists()
