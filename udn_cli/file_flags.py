@@ -18,14 +18,19 @@ FILE: Flags = {
     "ue_column": {**COLUMNS, "help": "what tells the UEs apart, as imsi or x,y; or none"},
     "an_column": {**COLUMNS, "help": "what names the AN where a row is a link, as pci"},
     "time_column": {**COLUMNS, "help": "a trace's times, as seconds or dates"},
+    "time_unit": {
+        "choices": ["ns", "us", "ms", "s", "min", "h", "d"],
+        "help": "of times that are plain numbers (s, unless the column's name says otherwise)",
+    },
     "position_columns": {**COLUMNS, "help": "the UEs' x, y and perhaps z"},
     "axes": {"help": "an array's axes in order, as an,ue,ue: ue, an, network, time or mean"},
     "missing": {"action": "append", "help": "a value that means no link; may be repeated"},
     "first": {"type": int, "metavar": "N", "help": "take only the first N UEs"},
     "drop_unreachable": {**SWITCH, "help": "leave out UEs that hear no AN"},
     "absent": {
-        "choices": ["drop", "trim", "outage"],
-        "help": "for a UE that some slots of a trace lack: drop it, trim the slots, or no link",
+        "choices": ["away", "drop", "trim", "outage"],
+        "help": "a UE without a row in some slot is away and not counted; or drop the UE, trim "
+        "the slots, or count an outage",
     },
     "transpose": {**SWITCH, "help": "the file has a row for each AN"},
     "long": {**YES_OR_NO, "help": "the file has a row for each link: ue, an, value"},

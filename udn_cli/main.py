@@ -52,10 +52,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     warnings.formatwarning = lambda message, *_: f"udn: warning: {message}\n"
     try:
         arguments = _parser().parse_args(argv)
+        from udn_gym.files.account import flags_start_with
         from udn_gym.support.clashes import require_ours
 
         require_ours("oracle", "agents")
-        return arguments.run(arguments) or 0
+        with flags_start_with("--"):
+            return arguments.run(arguments) or 0
     except KeyboardInterrupt:
         print("udn: interrupted", file=sys.stderr)
         return 130

@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | ArrayLike"
+FLAG_START = ContextVar("FLAG_START", default="")  # empty where Python calls the reader
 
 
 @dataclass
@@ -37,15 +39,32 @@ def naming(source: Source) -> Iterator[None]:
         raise ValueError(f"{name_of(source)}{joint} {error}") from error
 
 
-def flag(keyword: str, value: str | None = None) -> str:
-    """A keyword as the command's flag. With a value, it is ready to paste into a shell."""
-    name = "--" + keyword.replace("_", "-")
-    if value is None:
+@contextmanager
+def flags_start_with(start: str) -> Iterator[None]:
+    """Within this, messages name the command's flags in place of Python's keywords."""
+    token = FLAG_START.set(start)
+    try:
+        yield
+    finally:
+        FLAG_START.reset(token)
+
+
+def say(keyword: str, value: str | bool | None = None) -> str:
+    """A keyword, or its flag. With a value, it is ready to paste into Python or into a shell."""
+    is_number = re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", str(value))
+    if not (start := FLAG_START.get()):
+        return (
+            f"`{keyword}`" if value is None else f"{keyword}={value if is_number else repr(value)}"
+        )
+    name = start + "no-" * (value is False) + keyword.replace("_", "-")
+    if not isinstance(value, str):
         return name
-    if re.fullmatch(r"-?\d*\.?\d+|\w[\w.,+-]*", value):
-        return f"{name} {value}"
-    quoted = shlex.quote(value) if re.search(r'["$`\\!]', value) else f'"{value}"'
-    return name + ("=" if re.match("-.", value) else " ") + quoted
+    quoted = f"'{value}'" if re.fullmatch("[-.,]+", value) else shlex.quote(value)
+    return name + ("=" if re.match("-.", value) and not is_number else " ") + quoted
+
+
+def for_traces() -> str:
+    return "--task handover" if FLAG_START.get() else "load_trace"
 
 
 def no_table(what: str, function: str) -> str:

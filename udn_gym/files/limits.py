@@ -14,20 +14,14 @@ def check_bytes(size: int, what: str = "the file has") -> None:
 
 
 def check_table(rows: int, columns: int, cells: int | None = None) -> None:
-    for count, limit, unit in (
-        (rows * columns if cells is None else cells, MAX_CELLS, "cells"),
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-    ):
-        if count > limit:
-            raise ValueError(
-                f"the table has {count:,} {unit} or more, over the limit of {limit:,}."
-            )
+    check_count(rows * columns if cells is None else cells, "cells", MAX_CELLS)
+    check_count(rows, "rows", MAX_ROWS)
+    check_count(columns, "columns", MAX_COLUMNS)
 
 
-def check_count(count: int, things: str) -> None:
-    if count > MAX_PARTS:
-        raise ValueError(f"it has {count:,} {things} or more, over the limit of {MAX_PARTS:,}.")
+def check_count(count: int, things: str, limit: int | None = None) -> None:
+    if count > (limit := limit or MAX_PARTS):
+        raise ValueError(f"it has {count:,} {things} or more, over the limit of {limit:,}.")
 
 
 def check_depth(depth: int) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from udn_gym.files.account import Source, flag
+from udn_gym.files.account import Source, say
 from udn_gym.files.tables.cells import Cell
 from udn_gym.files.tables.table import Columns
+from udn_gym.files.tables.times import TIME_UNITS
 from udn_gym.files.units import UNITS
 from udn_gym.model.objectives import MIN_RATE, ObjectiveLike, as_objective
 from udn_gym.support.checks import one_of, whole_number
@@ -28,6 +29,7 @@ class Options:
     ue_column: Columns | None = None
     an_column: Columns | None = None
     time_column: Columns | None = None
+    time_unit: str | None = None
     position_columns: Columns | None = None
     axes: str | Sequence[str] | None = None
     missing: Cell | Sequence[Cell] | None = None
@@ -62,25 +64,28 @@ class Options:
 
     def __post_init__(self) -> None:
         for name in ("drop_unreachable", "transpose", "long", "header"):
-            one_of(name, getattr(self, name), (True, False, None))
+            one_of(say(name), getattr(self, name), (True, False, None))
         as_objective(self.objective)  # before any work
-        one_of("decimal", self.decimal, (".", ",", None))
-        one_of("--absent", self.absent, ("drop", "trim", "outage", None))
-        one_of("--coordinates", self.coordinates, ("m", "km", "lon,lat", "lat,lon", None))
+        one_of(say("decimal"), self.decimal, (".", ",", None))
+        one_of(say("absent"), self.absent, ("away", "drop", "trim", "outage", None))
+        one_of(say("time_unit"), self.time_unit, (*TIME_UNITS, None))
+        one_of(say("coordinates"), self.coordinates, ("m", "km", "lon,lat", "lat,lon", None))
         if self.first is not None:
-            whole_number("--first", self.first)
+            whole_number(say("first"), self.first)
         if self.unit is not None:
-            self.refuse(CHANNEL, "with --unit: it is for tables of positions")
+            self.refuse(CHANNEL, f"with {say('unit')}: it is for tables of positions")
         elif self.an_positions is not None:
             of_links = ["columns", "an_column", "axes", "missing", "transpose", "long"]
             self.refuse(of_links, "with tables of positions")
         else:
-            raise ValueError(f"Say what the file's values are: --unit {', '.join(UNITS)}.")
+            raise ValueError(f"Say what the values are, with {say('unit')}: {', '.join(UNITS)}.")
         if self.an_positions is None:
             of_ans = ["an_sheet", "an_variable", "an_position_columns"]
-            self.refuse(of_ans, "without --an-positions")
+            self.refuse(of_ans, f"without {say('an_positions')}")
         if self.axes is not None:
-            self.refuse([*OF_TABLES, "absent"], "with --axes, which gives every role")
+            self.refuse(
+                [*OF_TABLES, "absent", "time_unit"], f"with {say('axes')}, which gives every role"
+            )
 
     def given(self, wanted: Sequence[str]) -> dict[str, Any]:
         defaults = {each.name: each.default for each in fields(self)}
@@ -88,4 +93,4 @@ class Options:
 
     def refuse(self, unusable: Sequence[str], reason: str) -> None:
         for name in self.given(unusable):
-            raise ValueError(f"{flag(name)} has no use {reason}.")
+            raise ValueError(f"{say(name)} has no use {reason}.")

@@ -6,14 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from udn_gym.files.account import Account, Source, naming
+from udn_gym.files.account import FLAG_START, Account, Source, for_traces, naming, say
 from udn_gym.files.building import positions, rows
 from udn_gym.files.building.from_array import links_of_array
 from udn_gym.files.building.from_table import links_of_table
 from udn_gym.files.building.links import Links
 from udn_gym.files.building.positions import Places
 from udn_gym.files.formats.opening import FORM, Form, open_source
-from udn_gym.files.options import Options
+from udn_gym.files.options import OF_TABLES, Options
 from udn_gym.files.roles.axes import Axes
 from udn_gym.files.roles.places import position_columns
 from udn_gym.files.roles.roles import Roles
@@ -42,7 +42,7 @@ def read_links(
             account.notes.append(axes.describe())
             links = links_of_array(opened, axes, unit, options, account)
         if options.coordinates is not None and ans is None and links.ues.positions is None:
-            raise ValueError("--coordinates has no use: it has no positions of its UEs.")
+            raise ValueError(f"{say('coordinates')} has no use: it has no positions of its UEs.")
         if ans is not None and options.unit is not None:
             links = positions.with_an_positions(links, ans)
         return links
@@ -50,34 +50,28 @@ def read_links(
 
 def _open(path: Source, options: Options, over_time: bool, account: Account) -> Table | np.ndarray:
     """A table, which a matrix also is; or an array whose axes need roles."""
-    form = Form(**options.given(FORM), positions=not options.unit)
+    oriented = not options.unit or bool(options.given(["axes", *OF_TABLES]))
+    form = Form(**options.given(FORM), positions=not options.unit, oriented=oriented)
     missing = Missing(options.missing)
     opened = open_source(path, form, missing, account)
     if options.unit is None or isinstance(opened, Table):
         return positions.as_table(opened, account)
     if opened.dtype.kind == "c":
-        raise ValueError("the array is complex. Save the power gain, abs(h)**2, as --unit gain.")
+        raise ValueError(f"the array is complex. Give abs(h)**2, with {say('unit', 'gain')}.")
     by_axes = options.axes is not None or (over_time and options.time_column is None)
     return opened if by_axes or opened.ndim != 2 else Table.of_matrix(opened, missing)
 
 
 def _check_wanted(axes: Axes, wanted: Wanted) -> None:
     if axes.size("network") > 1 and (wanted == "trace" or axes.size("time") > 1):
-        raise ValueError(
-            "--axes has network, but a trace is one network over time. Name that axis time, or "
-            "save each trace in a file of its own."
-        )
+        raise ValueError(f"{say('axes')} has network, but a trace is one network over time.")
     if wanted == "trace" and "time" not in axes.roles:
-        raise ValueError("a trace needs an axis of time, and --axes has none.")
+        raise ValueError(f"a trace needs an axis of time, and {say('axes')} has none.")
     if wanted != "trace" and axes.size("time") > 1:
-        raise ValueError(
-            f"it is a trace of {axes.size('time'):,} slots. Use --task handover (load_trace)."
-        )
+        raise ValueError(f"it is a trace of {axes.size('time'):,} slots. Use {for_traces()}.")
     if wanted == "network" and axes.size("network") > 1:
-        raise ValueError(
-            f"it is a stack of {axes.size('network'):,} networks, and one is needed here. Give it "
-            "to udn score --site or udn train --site (load_networks)."
-        )
+        taker = f"{say('site')} of udn score or udn train" if FLAG_START.get() else "load_networks"
+        raise ValueError(f"it is a stack of {axes.size('network'):,} networks. Give it to {taker}.")
 
 
 def _of_table(
@@ -89,12 +83,9 @@ def _of_table(
     else:
         held = rows.measured(table, roles, unit, ans, options, account)
     links = links_of_table(table, roles, held, options, account)
-    if (links.ans if options.transpose else links.ues).positions is None:
+    if options.unit and (links.ans if options.transpose else links.ues).positions is None:
         if options.position_columns is not None:
-            raise ValueError(
-                "--position-columns does not give each UE one position, in the coordinates of any "
-                "--an-positions. The links do not need it: leave it out."
-            )
+            raise ValueError(f"{say('position_columns')} does not give each UE one position.")
         roles.position = []
     if roles.position:
         account.notes.append(f"Columns of positions: {table.listed(roles.position)}.")

@@ -3,6 +3,7 @@
 import logging
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,8 +22,14 @@ class Reading(ABC):
     account: Account
 
     @abstractmethod
+    def sizes(self) -> str:
+        """How much was read, in words."""
+
     def summary(self) -> str:
         """The sizes, then the notes and the doubts, a line each."""
+        headline = f"Read {Path(self.path).name}: {self.sizes()}."
+        doubts = (f"Warning: {doubt}" for doubt in self.account.doubts)
+        return "\n".join(map(one_line, [headline, *self.account.notes, *doubts]))
 
     def announce(self) -> None:
         """Log the summary, and warn of each doubt at the call of the loader."""
@@ -30,43 +37,38 @@ class Reading(ABC):
         for doubt in self.account.doubts:
             warnings.warn(f"{self.path}: {doubt}", stacklevel=3)
 
-    def _summary(self, layers: str, problems: list[Problem]) -> str:
-        heard = np.concatenate([each.snr[each.snr > 0] for each in problems])
-        low, high = 10 * np.log10([heard.min(), heard.max()])
-        n_links = sum(each.snr.size for each in problems)
-        sizes = [each.n_ues for each in problems]
-        n_ues = f"{min(sizes)} to " * (min(sizes) < max(sizes)) + str(max(sizes))
-        headline = (
-            f"Read {Path(self.path).name}: {layers}{n_ues} UEs, {problems[0].n_ans} ANs with "
-            f"{problems[0].antennas} antennas, SNR {low:.1f} to {high:.1f} dB, "
-            f"{n_links - len(heard)} of {n_links} links missing."
-        )
-        doubts = (f"Warning: {doubt}" for doubt in self.account.doubts)
-        return "\n".join(map(one_line, [headline, *self.account.notes, *doubts]))
-
 
 @dataclass
 class NetworkReading(Reading):
-    network: Network
-
-    def summary(self) -> str:
-        return self._summary("", [self.network])
-
-
-@dataclass
-class StackReading(Reading):
     networks: list[Network]
 
-    def summary(self) -> str:
-        count = len(self.networks)
-        return self._summary(f"{count} networks of " * (count > 1), [*self.networks])
+    @property
+    def network(self) -> Network:
+        return self.networks[0]
+
+    def sizes(self) -> str:
+        count, n_links = len(self.networks), sum(each.snr.size for each in self.networks)
+        return f"{count} networks of " * (count > 1) + _sizes(self.networks, n_links)
 
 
 @dataclass
 class TraceReading(Reading):
     trace: Trace
 
-    def summary(self) -> str:
-        return self._summary(
-            f"{self.trace.n_slots} slots of {self.trace.slot_s:g} s, ", [self.trace]
-        )
+    def sizes(self) -> str:
+        trace, slots = self.trace, f"{self.trace.n_slots} slots of {self.trace.slot_s:g} s, "
+        if trace.present is None:
+            return slots + _sizes([trace], trace.snr.size)
+        at_once = f" (up to {trace.most_present} at once)"
+        return slots + _sizes([trace], int(trace.present.sum()) * trace.n_ans, at_once)
+
+
+def _sizes(problems: Sequence[Problem], n_links: int, at_once: str = "") -> str:
+    heard = np.concatenate([each.snr[each.snr > 0] for each in problems])
+    low, high = 10 * np.log10([heard.min(), heard.max()])
+    sizes = [each.n_ues for each in problems]
+    n_ues = f"{min(sizes)} to " * (min(sizes) < max(sizes)) + str(max(sizes))
+    return (
+        f"{n_ues} UEs{at_once}, {problems[0].n_ans} ANs with {problems[0].antennas} antennas, SNR "
+        f"{low:.1f} to {high:.1f} dB, {n_links - len(heard)} of {n_links} links missing"
+    )

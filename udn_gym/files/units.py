@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from udn_gym.files import names
-from udn_gym.files.account import Account, flag, some
+from udn_gym.files.account import Account, say, some
 from udn_gym.files.tables.cells import Missing, label
 from udn_gym.files.tables.table import Table
 from udn_gym.support.arrays import BoolArray, FloatArray
@@ -35,7 +35,6 @@ _UNITS = {
     "snr": _Scale("linear SNR", "snr", (0, 1e30), (0, 1e30), sign=0),
 }
 UNITS = tuple(_UNITS)
-_QUANTITY_WORDS = {"path": "a path gain or loss", "power": "a received power", "snr": "an SNR"}
 
 Place = Callable[[tuple[int, ...]], str]  # where in the file the value with this index is
 
@@ -47,16 +46,14 @@ class Unit:
     noise_dbm: float | None = None
 
     def __post_init__(self) -> None:
-        one_of("--unit", self.name, UNITS)
+        one_of(say("unit"), self.name, UNITS)
         for option, quantities in {"power_dbm": ["path"], "noise_dbm": ["path", "power"]}.items():
             if (value := getattr(self, option)) is None:
                 continue
             if self.quantity not in quantities:
-                raise ValueError(
-                    f"{flag(option)} has no use with --unit {self.name}, which includes it."
-                )
-            if abs(finite_number(flag(option), value)) > 250:
-                raise ValueError(f"{flag(option)} is in dBm, from -250 to 250, not {value}.")
+                raise ValueError(f"{say(option)} has no use with {say('unit', self.name)}.")
+            if abs(finite_number(say(option), value)) > 250:
+                raise ValueError(f"{say(option)} is in dBm, from -250 to 250, not {value}.")
 
     @property
     def _scale(self) -> _Scale:
@@ -112,62 +109,45 @@ class Unit:
         heard = values[~np.isnan(values)]
         if not len(heard):
             raise ValueError("it holds no link at all.")
-        said = {names.quantity(name) for name in header}
-        named = said.pop() if len(said) == 1 else None
+        check = f"Check {say('columns')}, and {say('unit')}: {', '.join(UNITS)}."
         span = f"the values run from {heard.min():g} to {heard.max():g}"
         wrong = self.is_impossible(values)
         if self.name == "dbm" and not (heard[heard != 0] > -15).any():
             wrong |= values == 0
         bad = values[wrong]
-        one_mark = 0 < len(bad) < len(heard) and bad.min() == bad.max()
-        if len(bad) and (one_mark or (len(bad) < len(heard) and not self._likelier(heard))):
+        if 0 < len(bad) < len(heard):
             first = np.unravel_index(wrong.argmax(), wrong.shape)
-            raise ValueError(f"{place(tuple(map(int, first)))}: {self._unbelievable(bad, heard)}")
+            raise ValueError(f"{place(tuple(map(int, first)))}: {self._unbelievable(bad)}")
         linear = not self.linear and heard.min() >= 0 and 0 < np.median(heard) < 0.01
         if len(bad) or linear or (self.name == "dbm" and heard.min() >= 0):
-            raise ValueError(
-                f"{span}, which is no {self._scale.meaning}. {self._suggestion(heard, named)}"
-            )
+            raise ValueError(f"{span}, which is no {self._scale.meaning}. {check}")
         weakest, strongest = np.sort(self.to_snr(np.array([heard.min(), heard.max()])))
         if strongest < 1e-3 or (weakest > 1e6 and self.name == "snr-db"):
             side = "below -30" if strongest < 1e-3 else "above 60"
-            account.doubts.append(
-                f"Every SNR is {side} dB: {span}. {self._suggestion(heard, named)}"
-            )
+            account.doubts.append(f"Every SNR is {side} dB: {span}. {check}")
         elif 2 * self.is_typical(heard).sum() < len(heard):
-            account.doubts.append(
-                f"Most values are unusual for {self._scale.meaning}: {span}. "
-                "Check --unit and --columns."
-            )
-        self._doubt_names(header, named, account)
+            unusual = f"Most values are unusual for {self._scale.meaning}"
+            account.doubts.append(f"{unusual}: {span}. {check}")
+        self._doubt_names(header, account)
         self._doubt_marks(heard, account)
 
-    def _unbelievable(self, bad: FloatArray, heard: FloatArray) -> str:
-        value, alike = label(bad[0]), bad.min() == bad.max()
-        if alike and (len(bad) > 1 or bad[0] == np.round(bad[0])):
-            return (
-                f"{value} ({len(bad):,} of {len(heard):,} values) is no believable "
-                f'{self._scale.meaning}. If it is false or means "not heard", pass '
-                f"{flag('missing', value)}."
-            )
-        more = f", nor are {len(bad) - 1:,} more" * (len(bad) > 1)
-        return (
-            f"{value} is no believable {self._scale.meaning}{more}. Check --unit, and see "
-            "--columns and --missing."
-        )
+    def _unbelievable(self, bad: FloatArray) -> str:
+        value = label(bad[0])
+        fault = f"{value} is no believable {self._scale.meaning}"
+        fault += f", nor are {len(bad) - 1:,} more" * (len(bad) > 1)
+        if bad.min() == bad.max() and (len(bad) > 1 or bad[0] == np.round(bad[0])):
+            return f'{fault}. If it is false or means "not heard", pass {say("missing", value)}.'
+        return f"{fault}. Check {say('unit')}, {say('columns')} and {say('missing')}."
 
-    def _doubt_names(self, header: Sequence[str], named: str | None, account: Account) -> None:
+    def _doubt_names(self, header: Sequence[str], account: Account) -> None:
+        said = {names.quantity(name) for name in header}
+        named = said.pop() if len(said) == 1 else None
         if named not in (None, self.quantity):
             account.doubts.append(
-                f"By its name, {some(header, 3)} is "
-                f"{_QUANTITY_WORDS.get(str(named), 'no strength of a link')}, but it was read as "
-                f"{self._scale.meaning}. Check --unit: {', '.join(UNITS)}."
+                f"By its name, {some(header, 3)} is no {self._scale.meaning}. See {say('unit')}."
             )
         elif named and all("sinr" in name.lower() for name in header):
-            account.doubts.append(
-                f"{some(header, 3)} was read as an SNR. An SINR has the interference in it "
-                "already, and the model adds that again."
-            )
+            account.doubts.append("An SINR includes interference, which the model adds again.")
 
     def _doubt_marks(self, heard: FloatArray, account: Account) -> None:
         """Loggers write their lowest value, or one far above the rest, for "not heard"."""
@@ -176,42 +156,13 @@ class Unit:
         count = len(heard) - len(rest)
         many = len(rest) and count >= max(4, len(heard) / 20) and not (self.linear and floor == 0)
         if many and count >= 3 * np.unique(rest, return_counts=True)[1].max():
-            account.doubts.append(
-                f"The weakest value, {label(floor)}, fills {count:,} of {len(heard):,} cells. "
-                f'If it means "not heard", pass {flag("missing", label(floor))}.'
-            )
+            account.doubts.append(_may_be_a_mark(floor, heard))
         top = heard == heard.max()
         apart = self.name == "snr-db" and not top.all() and heard.max() - heard[~top].max() > 25
         if apart and top.sum() > max(2, len(heard) / 20):
-            mark = label(heard.max())
-            account.doubts.append(f'If {mark} means "not heard", pass {flag("missing", mark)}.')
+            account.doubts.append(_may_be_a_mark(heard.max(), heard))
 
-    def _likelier(self, heard: FloatArray) -> list[str]:
-        """The other units that fit all these values."""
-        low, high = heard.min(), heard.max()
-        middle = np.quantile(heard, 0.5, method="lower")
-        fitting = {
-            "gain-db": high < 0 and middle < -30,
-            "dbm": high <= 20 and middle < -30,
-            "loss-db": low >= 20 and high <= 400,
-            "unsigned-dbm": low > 0 and middle >= 30 and high <= 160,
-            "gain": low >= 0 and high <= 1,
-            "w": low >= 0 and high <= 0.1,
-            "mw": low >= 0 and high <= 1,
-            "snr-db": low > -60 and 1 < high < 120 and abs(middle) < 60,
-            "snr": low >= 0 and high > 400,
-        }
-        return [unit for unit, fits in fitting.items() if fits and unit != self.name]
 
-    def _suggestion(self, heard: FloatArray, named: str | None) -> str:
-        """Values cannot tell a loss from a power, so the header's or the user's quantity stands."""
-        fitting = self._likelier(heard)
-        kept = [unit for unit in fitting if _UNITS[unit].quantity == (named or self.quantity)]
-        if not fitting:
-            return "Check --unit and --columns."
-        if named is None and "unsigned-dbm" in kept:
-            kept = []  # as likely a table of path losses
-        if len(kept) == 1:
-            return f"If they are {_UNITS[kept[0]].meaning}, pass --unit {kept[0]}."
-        listed = " or ".join(f"{unit} ({_UNITS[unit].meaning})" for unit in kept or fitting)
-        return f"Say with --unit what they are; they fit {listed}."
+def _may_be_a_mark(value: float, heard: FloatArray) -> str:
+    share = f"{label(value)} fills {(heard == value).sum():,} of {len(heard):,} cells"
+    return f'{share}. If it means "not heard", pass {say("missing", label(value))}.'

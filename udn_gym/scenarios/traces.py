@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
@@ -9,9 +10,8 @@ import numpy as np
 from udn_gym.model.problem import check_capacity, check_size
 from udn_gym.model.trace import Trace, checked_rules
 from udn_gym.scenarios import movement
-from udn_gym.scenarios.channel import PATH_LOSS_MODELS
 from udn_gym.scenarios.drops import Scenario, _generator, settle_objective
-from udn_gym.support.arrays import FloatArray
+from udn_gym.support.arrays import IntArray
 from udn_gym.support.checks import not_negative, whole_number
 
 _MAX_STEP_M = 1e9  # a slot; past this, positions lose their precision
@@ -33,11 +33,15 @@ class TraceSource(Protocol):
 class MovingScenario(Scenario):
     """UEs that move through a cluster. Each slot, taken alone, is like a drop of `Scenario`.
 
-    It takes `Scenario`'s keywords, `Trace`'s rules, and:
+    Shadowing and line of sight change gradually along each UE's path. The class takes all the
+    keywords of `Scenario`, and those below.
 
     Attributes:
-        n_slots: the length of a trace.
+        n_slots: the length of a trace, in slots.
+        slot_s: the length of a slot, in seconds.
         speed_mps: the range of the UEs' constant speeds, or one speed for all.
+        handover_cost: what is taken off a slot's value for each UE that changes its AN.
+        delay: the age, in slots, of the measurements that an agent chooses from.
     """
 
     problem_class: ClassVar[type] = Trace
@@ -67,7 +71,9 @@ class MovingScenario(Scenario):
         ans = movement.in_disc(rng, self.n_ans, self.an_radius_m)
         ground_m = np.sqrt((ues[..., :1] - ans[:, 0]) ** 2 + (ues[..., 1:] - ans[:, 1]) ** 2)
         power_db = self.snr_db + self.average_loss_db - 10 * math.log10(self.n_ans)
-        snr = np.exp((power_db - self._loss_db(ground_m, steps_m, rng)) * (math.log(10) / 10))
+        heights_m = self.an_height_m, self.ue_height_m
+        loss_db = movement.loss_along_db(self._channel, ground_m, steps_m, heights_m, rng)
+        snr = np.exp((power_db - loss_db) * (math.log(10) / 10))
         rules = self.antennas, self.handover_cost, self.delay
         return Trace(
             snr,
@@ -77,22 +83,6 @@ class MovingScenario(Scenario):
             ue_positions=ues,
             an_positions=ans,
         )
-
-    def _loss_db(
-        self, ground_m: FloatArray, steps_m: FloatArray, rng: np.random.Generator
-    ) -> FloatArray:
-        model = PATH_LOSS_MODELS[self.path_loss]
-        draws = movement.los_draws(rng, self.n_slots, steps_m, self.n_ans)
-        is_los = draws < self._channel._los_probability(ground_m)
-        heights = self.an_height_m, self.ue_height_m
-        loss_db = np.where(is_los, *model.loss_db(ground_m, *heights, self.carrier_ghz))
-        if self.shadowing:
-            reaches_m = movement.LOS_SHADOW_M, movement.NLOS_SHADOW_M
-            correlations = (np.exp(-steps_m[:, None] / reach_m) for reach_m in reaches_m)
-            normals = rng.standard_normal(ground_m.shape)
-            movement.correlate(normals, np.where(is_los, *correlations))
-            loss_db += normals * np.where(is_los, model.los_shadowing_db, model.nlos_shadowing_db)
-        return loss_db
 
 
 def _speed_range(given: Any) -> tuple[float, float]:
@@ -107,7 +97,15 @@ def _speed_range(given: Any) -> tuple[float, float]:
 class TraceScenario:
     """Traces from your own data: `n_ues` different UEs of `site`, for `n_slots` slots in a row.
 
-    They have all of the site's ANs, its rules, and its objective unless `objective` gives another.
+    Each trace has all the ANs of the site, and its rules. If the site's UEs come and go, the slots
+    are drawn among the runs in which at least `n_ues` UEs appear, and the UEs among those that
+    appear. Each UE of a trace is then present in at least one slot, but some slots may be empty.
+
+    Attributes:
+        site: the trace to draw from, as `load_trace` returns it.
+        n_ues: the number of UEs in each drawn trace.
+        n_slots: the length of each drawn trace, in slots.
+        objective: what an association is worth. By default it is the site's objective.
     """
 
     problem_class: ClassVar[type] = Trace
@@ -126,6 +124,19 @@ class TraceScenario:
             if wanted > (there := getattr(self.site, name)):
                 raise ValueError(f"{name} is {wanted}, but the site has {there} {things}.")
         check_capacity(self.n_ues, self.n_ans, self.site.antennas)
+        if self._appearing is not None and (most := self._appearing.max()) < self.n_ues:
+            raise ValueError(
+                f"n_ues is {self.n_ues}, but at most {most} UEs of the site appear within "
+                f"{self.n_slots} slots. Ask for fewer UEs, or for more slots."
+            )
+
+    @cached_property
+    def _appearing(self) -> IntArray | None:
+        """How many UEs appear in the run of slots from each start. None if all always do."""
+        if self.site.present is None or self.site.present.all():
+            return None
+        so_far = np.pad(self.site.present, ((1, 0), (0, 0))).cumsum(axis=0, dtype=np.int32)
+        return np.count_nonzero(so_far[self.n_slots :] > so_far[: -self.n_slots], axis=1)
 
     @property
     def n_ans(self) -> int:
@@ -133,6 +144,12 @@ class TraceScenario:
 
     def sample(self, rng: np.random.Generator) -> Trace:
         """Draw one trace."""
-        ues = _generator(rng).choice(self.site.n_ues, self.n_ues, replace=False)
-        first = int(rng.integers(self.site.n_slots - self.n_slots + 1))
+        rng, present = _generator(rng), self.site.present
+        if present is None or self._appearing is None:
+            ues = rng.choice(self.site.n_ues, self.n_ues, replace=False)
+            first = int(rng.integers(self.site.n_slots - self.n_slots + 1))
+        else:
+            first = int(rng.choice(np.flatnonzero(self._appearing >= self.n_ues)))
+            appear = np.flatnonzero(present[first : first + self.n_slots].any(axis=0))
+            ues = rng.choice(appear, self.n_ues, replace=False)
         return self.site.subset(ues, slice(first, first + self.n_slots))

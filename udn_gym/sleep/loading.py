@@ -1,14 +1,13 @@
 """From a table of users, with a row for each slot and a column for each place, to a Traffic."""
 
 import os
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from udn_gym.files.account import Account, Source, name_of, naming
+from udn_gym.files.account import FLAG_START, Account, Source, flags_start_with, name_of, naming
 from udn_gym.files.formats.opening import Form, open_source
 from udn_gym.files.readings import Reading
 from udn_gym.files.tables.cells import Missing
@@ -19,39 +18,35 @@ from udn_gym.sleep.counts import columns_of_places, whole_counts
 from udn_gym.sleep.timing import timing
 from udn_gym.sleep.traffic import RULES, Traffic, checked_site
 from udn_gym.support.checks import known_keywords, one_of
-from udn_gym.support.text import one_line
 
 _FORM = ("sheet", "encoding", "decimal")
-# The table code advises flags, which in the command belong to the site's file.
-_OWN_FLAGS = re.compile(rf"--(?={'|'.join(_FORM)})")
-_FOREIGN_ADVICE = re.compile(
-    r"; or name another column with --time-column| Keep a cell for every.*"
-)
 
 
 @dataclass
 class TrafficReading(Reading):
     traffic: Traffic
 
-    def summary(self) -> str:
+    def sizes(self) -> str:
         traffic, totals = self.traffic, self.traffic.users.sum(axis=1)
-        headline = (
-            f"Read {Path(self.path).name}: {traffic.n_slots} slots of {traffic.slot_s:g} s from "
-            f"{traffic.clock_of(0)}, {traffic.n_places} places, {totals.min()} to {totals.max()} "
-            "users a slot."
+        return (
+            f"{traffic.n_slots} slots of {traffic.slot_s:g} s from {traffic.clock_of(0)}, "
+            f"{traffic.n_places} places, {totals.min()} to {totals.max()} users a slot"
         )
-        doubts = (f"Warning: {doubt}" for doubt in self.account.doubts)
-        return "\n".join(map(one_line, [headline, *self.account.notes, *doubts]))
 
 
 def load_traffic(path: Source, site: Network, **keywords: Any) -> Traffic:
-    """Read a text table or .xlsx with a row for each slot, and a column for each place of `site`.
+    """Read a table of users, with a row for each slot and a column for each place of `site`.
 
     Columns are matched to the places by name, and every cell must be a whole number of users. A
-    column of times gives `slot_s` and `start_s`, and must be evenly spaced.
+    column of times, or a DataFrame's index of times, gives `slot_s` and `start_s`. The times must
+    be evenly spaced.
 
     Args:
-        sheet, encoding, decimal: as for `load_network`. The others are `Traffic`'s rules.
+        path: a text table, an `.xlsx` file or a DataFrame. An array also works, if its columns are
+            in the order of the site's places.
+        site: a network whose UEs are the places.
+        **keywords: the rules of a `Traffic`, such as `an_cost`. A file also takes `sheet`,
+            `encoding` and `decimal`, as in `load_network`.
     """
     reading = read_traffic(path, site, **keywords)
     reading.announce()
@@ -64,19 +59,12 @@ def read_traffic(path: Source, site: Network, **keywords: Any) -> TrafficReading
     one_of("decimal", form.decimal, (".", ",", None))
     Traffic(checked_site(site), np.zeros((1, site.n_ues)), **keywords)  # bad rules fail first
     account = Account()
-    with naming(path):
-        try:
-            users, rules = _open(path, form, account), keywords
-            if isinstance(users, Table):
-                users, rules = _parts(users, site, keywords, account)
-        except ValueError as error:
-            raise ValueError(_for_users(str(error))) from error
-        account.notes[:] = map(_for_users, account.notes)
+    # In the command, the plain flags of the form belong to the site's file.
+    with naming(path), flags_start_with(FLAG_START.get() and "--users-"):
+        users, rules = _open(path, form, account), keywords
+        if isinstance(users, Table):
+            users, rules = _parts(users, site, keywords, account)
         return TrafficReading(name_of(path), account, Traffic(site, users, **rules))
-
-
-def _for_users(message: str) -> str:
-    return _OWN_FLAGS.sub("--users-", _FOREIGN_ADVICE.sub("", message))
 
 
 def _open(source: Source, form: Form, account: Account) -> Table | np.ndarray:

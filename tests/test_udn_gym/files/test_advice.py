@@ -10,6 +10,7 @@ import numpy as np
 from test_udn_gym.files.known import csv_text
 
 from udn_cli import options
+from udn_gym.files.account import flags_start_with
 from udn_gym.files.loading import read_network
 
 PARSER = argparse.ArgumentParser(exit_on_error=False)
@@ -107,7 +108,8 @@ def advice_in(message):
 def outcomes(path, snr, flags, depth=0):
     """What comes of following every piece of advice, and all that follows from it."""
     try:
-        reading = read_network(path, **flags)
+        with flags_start_with("--"):
+            reading = read_network(path, **flags)
     except ValueError as error:
         assert depth < 5, "the advice goes in a circle"
         advice = list(advice_in(str(error)))

@@ -67,7 +67,7 @@ def test_a_struct_too_large_to_look_into_does_not_block_the_others(tmp_path, mon
     scipy.io.savemat(tmp_path / "a.mat", variables, do_compression=True)
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10_000)
     with pytest.warns(UserWarning, match="also has log"):
-        check(load_network(tmp_path / "a.mat", "gain-db"), named=False)
+        check(load_network(tmp_path / "a.mat", "gain-db", axes="ue,an"), named=False)
     with pytest.raises(ValueError, match=r"log unpacks.*over the limit"):
         load_network(tmp_path / "a.mat", "gain-db", variable="log.zeros")
 

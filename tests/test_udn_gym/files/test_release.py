@@ -19,7 +19,7 @@ CLOSE = np.array([[12 + row, 70 + row, 90 - row] for row in range(8)])
     [
         ("room,dir,roof,x", LABELLED, {}, ONE_AN, "repeat like a UE and an AN"),
         ("room,dir,loss,x", LABELLED, {}, ONE_AN, "single AN"),
-        ("room,note,roof,x,cell", [(*r, r[1]) for r in LABELLED], {}, ONE_AN, "--an-column"),
+        ("room,note,roof,x,cell", [(*r, r[1]) for r in LABELLED], {}, ONE_AN, "`an_column`"),
         ("beacon,receiver,v", LINKS, {"long": True}, LOSS, "by their order"),
         ("sensor,gateway,v", LINKS, {"long": True}, LOSS, "by their order"),
         ("from,to,v,ue", [(*link, "u") for link in LINKS], {"long": True}, LOSS, "by their order"),

@@ -12,7 +12,7 @@ def test_a_transposed_table_keeps_names_and_positions(write):
     path = write(
         "an,a,b,c\nx,1,2,3\ny,4,5,6\nNord,-65.5,-85,-105\nSüd,-75,-55.25,\nOst,,-95,-60.5\n"
     )
-    with pytest.raises(ValueError, match="--transpose"):
+    with pytest.raises(ValueError, match="transpose=True"):
         load_network(path, "gain-db")
     network = load_network(path, "gain-db", transpose=True)
     check(network)
@@ -55,32 +55,32 @@ def test_evidence_settles_it(content, write):
     [
         (
             long("zeit,zelle,pegel,guete", lambda u, an, v: (u, 7 + an, v, -9 - an)),
-            "--an-column",
+            "`an_column`",
             {"ue_column": "zeit", "an_column": "zelle", "columns": "pegel"},
         ),
         (
             long("time,mast,rsrp,rsrq", lambda u, an, v: (u, "pqr"[an], v, -9)),
-            "rsrp, rsrq says what is measured.*--an-column",
+            "rsrp, rsrq says what is measured.*`an_column`",
             {"an_column": "mast"},
         ),
         (
             long("x,y,ap,value", lambda u, an, v: (u, 2 * u, an, v)),
-            "--ue-column",
+            "`ue_column`",
             {"ue_column": "x,y"},
         ),
         (
             long("x,y,pci,rsrp", lambda u, an, v: (u // 2, u % 2, an, v)),
-            "--ue-column",
+            "`ue_column`",
             {"ue_column": "x,y"},
         ),
         (
             long("time,imsi,pci,rsrp", lambda u, an, v: (u, 99, an, v)),
-            "--ue-column.*imsi, time",
+            "`ue_column`.*imsi, time",
             {"ue_column": "time"},
         ),
         (
             long("ue,site,cell,rsrp", lambda u, an, v: (u, an // 2, an % 2, v)),
-            "differ in cell.*--an-column",
+            "differ in cell.*`an_column`",
             {"an_column": "site,cell"},
         ),
         (
@@ -93,7 +93,7 @@ def test_evidence_settles_it(content, write):
                 "pci1,rsrp1,pci2,rsrp2,pci3,rsrp3",
                 lambda u, a, b, c: (7, a, 8, b, 9, c) if u % 2 == 0 else (9, c, 7, a, 8, b),
             ),
-            "neighbours",
+            "look like ids of cells",
             {"an_column": "pci*", "columns": "rsrp*"},
         ),
         (
@@ -103,7 +103,7 @@ def test_evidence_settles_it(content, write):
         ),
         (
             wide("cell,ap1,ap2,ap3", lambda *row: row),
-            "look like ANs. Say what that column is",
+            "look like ANs.*`ue_column`",
             {"ue_column": "cell"},
         ),
     ],
@@ -162,11 +162,11 @@ def test_repeats_are_averaged_in_linear_power_over_those_heard(content, options,
             (2, 3),
         ),
         ("ue,p\n1,-60\n2,-70\n", {}, "single AN", (2, 1)),
-        ("ue,p,q\n1,-60,-70\n1,-61,-71\n2,-62,-72\n", {}, "ue repeats.*--ue-column", (3, 2)),
+        ("ue,p,q\n1,-60,-70\n1,-61,-71\n2,-62,-72\n", {}, "ue repeats.*`ue_column`", (3, 2)),
         (
             "time,ue,p,q\n" + csv_text((t // 2, t % 2, -60 - t, -70 - t) for t in range(4)),
             {},
-            "--task handover",
+            "load_trace",
             (4, 2),
         ),
         (
@@ -189,8 +189,8 @@ def test_repeats_are_averaged_in_linear_power_over_those_heard(content, options,
             (3, 4),
         ),
         (LONG.replace("ue,an,gain", "from,to,v"), {"long": True}, "by their order", (3, 3)),
-        ("101,205\n80.5,90.5\n70.5,95.5\n", {"unit": "loss-db"}, "--header", (3, 2)),
-        ("101,108,115\n80,99,70\n70,105,95\n", {"unit": "loss-db"}, "--header", (3, 3)),
+        ("101,205\n80.5,90.5\n70.5,95.5\n", {"unit": "loss-db"}, "header=True", (3, 2)),
+        ("101,108,115\n80,99,70\n70,105,95\n", {"unit": "loss-db"}, "header=True", (3, 3)),
         ("70,81,40.5,car\n75,90,61.5,bus\n", {"unit": "loss-db"}, "beside column 4", (2, 3)),
         ("70,81,1\n75,90,2\n60,55,2\n41,67,1\n", {"unit": "snr-db"}, "rest: column 3", (4, 3)),
         ("ue,sensor,v\na,7,40.5\nb,8,50.5\n", {"unit": "snr-db"}, "rest: sensor", (2, 2)),
@@ -205,7 +205,7 @@ def test_a_doubt_about_a_file_that_may_be_right_is_a_warning(content, options, d
 def test_naming_ranked_values_does_not_make_them_ans(write):
     rows = [(f"aa:{ue % 3}", -60 - ue, f"aa:{(ue + 1) % 3}", -70 - ue) for ue in range(4)]
     path = write("bssid_1,rssi_1,bssid_2,rssi_2\n" + csv_text(rows))
-    with pytest.raises(ValueError, match=r"bssid_1, bssid_2 look like ids of cells.*--no-long"):
+    with pytest.raises(ValueError, match=r"bssid_1, bssid_2 look like ids of cells.*long=False"):
         load_network(path, "dbm", columns="rssi*")
     assert load_network(path, "dbm", columns="rssi*", an_column="bssid*").n_ans == 3
     assert load_network(path, "dbm", columns="rssi*", long=False).n_ans == 2

@@ -99,6 +99,6 @@ def test_workbooks(tmp_path):
     book.save(path)
     check(load_network(path, "gain-db", sheet="gains"))
     assert "Sheet: Gains." in read_network(path, "gain-db", sheet="gains").summary()
-    for options, message in [({}, "Gains, More.*--sheet"), ({"sheet": "More"}, "B1 is a formula")]:
+    for options, message in [({}, "Gains, More.*`sheet`"), ({"sheet": "More"}, "B1 is a formula")]:
         with pytest.raises(ValueError, match=message):
             load_network(path, "gain-db", **options)

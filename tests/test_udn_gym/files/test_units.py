@@ -36,9 +36,9 @@ def test_a_column_of_zeros_is_an_an_that_nobody_hears(write):
     ("content", "unit", "doubt"),
     [
         (CLEAN, "snr-db", "Every SNR is below -30 dB.*gain-db"),
-        ("ue,an,rssi\n1,1,70\n1,2,80\n", "loss-db", "rssi is a received power"),
+        ("ue,an,rssi\n1,1,70\n1,2,80\n", "loss-db", "rssi is no path loss"),
         ("ue,an,sinr\n1,1,7\n1,2,8\n", "snr-db", "interference"),
-        ("a,b\n200,81\n200,82\n200,83\n84,200\n", "loss-db", "4 of 8 cells.*--missing 200"),
+        ("a,b\n200,81\n200,82\n200,83\n84,200\n", "loss-db", "4 of 8 cells.*missing=200"),
     ],
 )
 def test_a_doubtful_unit_or_mark_is_a_warning(content, unit, doubt, write):
@@ -47,5 +47,5 @@ def test_a_doubtful_unit_or_mark_is_a_warning(content, unit, doubt, write):
 
 
 def test_bare_positive_values_may_be_losses_or_powers_so_neither_is_advised(write):
-    with pytest.raises(ValueError, match=r"Say with --unit .* loss-db .* unsigned-dbm"):
+    with pytest.raises(ValueError, match=r"`unit`: .* loss-db.* unsigned-dbm"):
         load_network(write("65,75\n85,55\n"), "dbm")

@@ -103,6 +103,17 @@ def test_a_site_gives_different_ues_for_slots_in_a_row():
     assert {trace.snr[0, 0, 0] // 10 for trace in traces} == {0, 1, 2}
 
 
+def test_a_site_whose_ues_come_and_go_gives_ues_that_appear():
+    ages = np.arange(40)[:, None] - [0, 1, 2, 20, 30, 31, 33]
+    present = (ages >= 0) & (ages < 3)
+    site = Trace(np.ones((40, 7, 2)), present=present, ue_names=[*"abcdefg"])
+    traces = held_out(TraceScenario(site, n_ues=2, n_slots=4), 100)
+    assert all(trace.snr.shape == (4, 2, 2) and trace.present.any(axis=0).all() for trace in traces)
+    assert {name for trace in traces for name in trace.ue_names} == {*"abcefg"}
+    with pytest.raises(ValueError, match="at most 3 UEs of the site appear within 4 slots"):
+        TraceScenario(site, n_ues=4, n_slots=4)
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [

@@ -65,7 +65,7 @@ GOOD = table(["00:00", "00:15", "00:30"])
         (table(["00:30", "00:15", "00:00"]), "must rise evenly"),
         (table([45352.25, 45352.5, 45352.75]), 'the time "45352.25" has no unit'),
         (table([1, 2, 4], "slot"), '"4" follows "2"'),
-        (GOOD.replace(",5", ',"1,234"'), "--users-decimal"),
+        (GOOD.replace(",5", ',"1,234"'), "`decimal`"),
     ],
 )
 def test_nothing_is_guessed(write, text, message):

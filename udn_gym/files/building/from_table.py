@@ -46,29 +46,30 @@ def links_of_table(
 
     n_slots, slot, slot_s = 1, np.zeros((len(rows.snr), 1), dtype=np.int64), roles.slot_s
     if (seconds := roles.seconds) is not None:
-        present = np.zeros_like(slot) if options.transpose else ues.codes  # all are in each row
+        whose = np.zeros_like(slot) if options.transpose else ues.codes  # all are in each row
         labels = ["any"] if options.transpose else ues.nodes.names or ["0"]
-        timing = slots.assign(seconds, present[:, 0], labels, slot_s, options.absent, account)
+        timing = slots.assign(seconds, whose[:, 0], labels, slot_s, options.absent, account)
         n_slots, slot, slot_s = timing.n_slots, timing.slots[:, None], timing.slot_s
         ues = ues if options.transpose else _only(ues, timing.kept_ues)
     check_size(ues.size, ans.size, n_slots)
 
     snr = _averaged(rows.snr, slot, n_slots, ues, ans, account)
-    if roles.ans and _one_an_each(snr):
-        account.doubts.append(
-            "No UE hears more than one AN at a time, as in a log of the serving cell alone, so "
-            "there is nothing to choose."
-        )
-    ue_nodes, an_nodes = ues.nodes, ans.nodes
+    if roles.ans and ans.size > 1 and _is_of_serving_cells(snr, rows, roles, ues, ans):
+        account.doubts.append("A UE hears one AN at a time, as in a log of the serving cell alone.")
+    ue_nodes, an_nodes, present = ues.nodes, ans.nodes, None
+    if options.absent == "away":
+        seen = np.zeros((n_slots + 1, ues.size + 1), dtype=bool)  # -1 is for rows that are left out
+        seen[slot, ues.codes] = True
+        present = None if seen[:-1, :-1].all() else seen[:-1, :-1]
     if rows.positions is not None and options.transpose:
         places = _places(rows.positions, ans, 1, slot * 0, exact=False)
         an_nodes = Nodes(an_nodes.names, None if places is None else places[0])
     elif rows.positions is not None:
         # In a table of links they may be the ANs' positions, which differ within a UE.
         exact = len(roles.ans) == 1 and not (roles.time and _moves(rows.positions, ans))
-        places = _places(rows.positions, ues, n_slots, slot, exact)
+        places = _places(rows.positions, ues, n_slots, slot, exact, present is not None)
         ue_nodes = Nodes(ue_nodes.names, places if roles.time or places is None else places[0])
-    return Links(snr, ue_nodes, an_nodes, slot_s)
+    return Links(snr, ue_nodes, an_nodes, slot_s, present)
 
 
 def _averaged(
@@ -77,11 +78,8 @@ def _averaged(
     used = (slot >= 0) & (ues.codes >= 0) & (ans.codes >= 0) & (snr > 0)
     link = ((slot * ues.size + ues.codes) * ans.size + ans.codes)[used]
     counts = np.bincount(link, minlength=n_slots * ues.size * ans.size)
-    if counts.max() > 1:
-        account.notes.append(
-            f"Averaged repeated values in linear power: up to {counts.max():,} for each of "
-            f"{(counts > 1).sum():,} links."
-        )
+    if (most := counts.max()) > 1:
+        account.notes.append(f"Averaged repeated values in linear power: up to {most:,} a link.")
     means = np.bincount(link, snr[used], len(counts)) / np.maximum(counts, 1)
     return means.reshape(n_slots, ues.size, ans.size)
 
@@ -129,18 +127,14 @@ def _refuse_blank(
         key = table.key([column])
         found |= np.array([blank(name) for name in key.names])[key.codes]
         if (found & needed).any():
-            raise ValueError(
-                f"{table.place(int((found & needed).argmax()), column)} is empty, so its values "
-                "belong to nobody. Fill it in, or remove the line."
-            )
+            place = table.place(int((found & needed).argmax()), column)
+            raise ValueError(f"{place} is empty. Fill it in, or remove the row.")
     return found
 
 
 def _doubt_names(key: Key, account: Account) -> None:
     if pair := key.lookalikes():
-        account.doubts.append(
-            f'"{pair[0]}" and "{pair[1]}" were taken as two. If they are one, spell them alike.'
-        )
+        account.doubts.append(f'"{pair[0]}" and "{pair[1]}" were taken as two different names.')
     if stray := key.stray():
         account.doubts.append(f'"{stray}" was taken as a name, though the others are numbers.')
 
@@ -152,9 +146,17 @@ def _only(side: _Side, kept: BoolArray) -> _Side:
     return _Side(side.nodes.take(np.flatnonzero(kept)), int(kept.sum()), numbers[side.codes])
 
 
-def _one_an_each(snr: FloatArray) -> bool:
-    several = snr.shape[2] > 1 and snr[..., 0].size > 1
-    return bool(several and np.count_nonzero(snr, axis=2).max() == 1)
+def _is_of_serving_cells(snr: FloatArray, rows: Rows, roles: Roles, ues: _Side, ans: _Side) -> bool:
+    """Packets also name one AN at a time, but they do not stay with it as a serving cell does."""
+    if snr[..., 0].size > 1 and np.count_nonzero(snr, axis=2).max() == 1:
+        return True
+    if roles.seconds is None or roles.slot_s is None:
+        return False
+    row, at = np.nonzero((rows.snr > 0) & (ues.codes >= 0))
+    links = np.stack([roles.seconds[row], ues.codes[row, 0], ans.codes[row, at]])
+    waited, other_ue, other_an = np.diff(links[:, np.lexsort(links[:2])]) != 0
+    changes = other_an & ~other_ue
+    return bool(waited[changes].all() and 0 < 4 * changes.sum() < len(row))
 
 
 def _moves(positions: FloatArray, ans: _Side) -> bool:
@@ -163,18 +165,23 @@ def _moves(positions: FloatArray, ans: _Side) -> bool:
 
 
 def _places(
-    positions: FloatArray, side: _Side, n_slots: int, slot: IntArray, exact: bool
+    positions: FloatArray,
+    side: _Side,
+    n_slots: int,
+    slot: IntArray,
+    exact: bool,
+    away: bool = False,
 ) -> FloatArray | None:
-    """Each node's mean position in each slot, if all have one. If `exact`, its rows must agree."""
+    """Each node's mean position by slot, if it has one or is `away`. `exact` rows must agree."""
     used = ((slot >= 0) & (side.codes >= 0))[:, 0]
     at, positions = (slot * side.size + side.codes)[used, 0], positions[used]
     counts = np.bincount(at, minlength=n_slots * side.size)
-    if not counts.all() or not np.isfinite(positions).all():
+    if (not away and not counts.all()) or not np.isfinite(positions).all():
         return None
     some_row = np.zeros((len(counts), 2))
     some_row[at] = positions
     offsets = positions - some_row[at]
     if exact and offsets.any():
         return None
-    means = np.stack([np.bincount(at, each, len(counts)) / counts for each in offsets.T], axis=1)
-    return (some_row + means).reshape(n_slots, side.size, 2)
+    sums = np.stack([np.bincount(at, each, len(counts)) for each in offsets.T], axis=1)
+    return (some_row + sums / np.maximum(counts, 1)[:, None]).reshape(n_slots, side.size, 2)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from udn_gym.files.account import Account
-from udn_gym.support.arrays import FloatArray
+from udn_gym.files.account import Account, say
+from udn_gym.support.arrays import BoolArray, FloatArray
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,11 @@ class Links:
     ues: Nodes
     ans: Nodes
     slot_s: float | None = None
+    present: BoolArray | None = None  # (n_slots, n_ues), if UEs come and go
 
     def take_ues(self, rows: np.ndarray) -> "Links":
-        return replace(self, snr=self.snr[:, rows], ues=self.ues.take(rows))
+        present = None if self.present is None else self.present[:, rows]
+        return replace(self, snr=self.snr[:, rows], ues=self.ues.take(rows), present=present)
 
 
 def first_ues(first: int | None, count: int, account: Account) -> int:
@@ -36,6 +38,6 @@ def first_ues(first: int | None, count: int, account: Account) -> int:
     if first is None:
         return count
     if first > count:
-        raise ValueError(f"--first is {first}, but it has {count} UEs.")
+        raise ValueError(f"{say('first')} is {first}, but it has {count} UEs.")
     account.notes.append(f"Took the first {first} of {count} UEs.")
     return first

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from udn_gym.files.account import Account, some
+from udn_gym.files.account import Account, say, some
 from udn_gym.files.building.links import Links, Nodes
 from udn_gym.files.tables.cells import Missing
 from udn_gym.files.tables.keys import as_seen
@@ -34,10 +34,7 @@ def as_table(opened: Table | np.ndarray, account: Account) -> Table:
         account.notes.append("The positions are x + iy.")
         array = np.stack([array.real.ravel(), array.imag.ravel()], axis=1)
     elif array.dtype.kind == "c" or array.ndim != 2:
-        raise ValueError(
-            "positions are a vector of x + iy, or a matrix of x, y and perhaps z. "
-            f"This is {array.dtype} of shape {array.shape}."
-        )
+        raise ValueError(f"positions are a matrix, or a vector of x + iy, not {array.shape}.")
     elif len(array) in (2, 3) and array.shape[1] > 3:
         account.notes.append("A column is a position.")
         array = array.T
@@ -54,11 +51,8 @@ def read_places(table: Table, columns: list[int], coordinates: str | None) -> Pl
     usable = np.abs(values) <= ([360, 90, 1e9] if degrees else [1e9] * 3)[: len(columns)]
     if not usable.all():
         row, at = np.argwhere(~usable)[0]
-        way_out = " If these are not degrees, say so with --coordinates."
-        raise ValueError(
-            f"{table.place(row, columns[at])} has no usable position."
-            + way_out * bool(degrees and np.isfinite(values[row]).all())
-        )
+        way_out = f" See {say('coordinates')}." * bool(degrees and np.isfinite(values[row]).all())
+        raise ValueError(f"{table.place(row, columns[at])} has no usable position.{way_out}")
     xy = values[:, :2] * _METRES.get(str(coordinates), 1.0)
     return Places(xy, values[:, 2] if len(columns) == 3 else None, degrees)
 
@@ -84,17 +78,11 @@ def check_scale(ue_xy: FloatArray, an_xy: FloatArray, stated: bool, account: Acc
     extent_m = float(np.ptp(both, axis=0).max())
     spot = f"UEs and ANs lie within {extent_m:.2g} m of each other"
     if not stated and 0 < extent_m <= 1 and np.abs(both).max() <= 360:
-        raise ValueError(
-            f"all {spot}, so the positions may not be metres. Say with --coordinates what they "
-            "are: m, km, lon,lat or lat,lon."
-        )
+        raise ValueError(f"all {spot}: these may not be metres. See {say('coordinates')}.")
     if not stated and 0 < extent_m < 5:
-        account.doubts.append(f"All {spot}. If these are not metres, see --coordinates.")
+        account.doubts.append(f"All {spot}. If these are not metres, see {say('coordinates')}.")
     if extent_m > _FAR_M:
-        account.doubts.append(
-            f"UEs and ANs lie up to {extent_m / 1000:,.0f} km apart. Check that both files have "
-            "the same coordinates, in the same order."
-        )
+        account.doubts.append(f"UEs and ANs lie up to {extent_m / 1000:,.0f} km apart.")
 
 
 def with_an_positions(links: Links, placed: Places) -> Links:
@@ -105,9 +93,8 @@ def with_an_positions(links: Links, placed: Places) -> Links:
         rows = {as_seen(name).lower(): row for row, name in enumerate(placed.names)}
         keys = [as_seen(name).lower() for name in ours]
         if absent := [name for name, key in zip(ours, keys, strict=True) if key not in rows]:
-            raise ValueError(f"--an-positions has no row for {some(absent)}.")
+            raise ValueError(f"{say('an_positions')} has no row for {some(absent)}.")
         return replace(links, ans=Nodes(ours, positions[[rows[key] for key in keys]]))
     if len(positions) != n_ans:
-        turned = " If the rows are ANs, see --transpose." * (len(positions) == links.snr.shape[1])
-        raise ValueError(f"it has {n_ans} ANs, but --an-positions has {len(positions)}.{turned}")
+        raise ValueError(f"it has {n_ans} ANs, but {say('an_positions')} has {len(positions)}.")
     return replace(links, ans=Nodes(placed.names or ours, positions))

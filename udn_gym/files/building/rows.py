@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from udn_gym.files import names
-from udn_gym.files.account import Account, flag
+from udn_gym.files.account import Account, say
 from udn_gym.files.building.from_table import Rows
 from udn_gym.files.building.links import Nodes
 from udn_gym.files.building.positions import Places, check_scale, in_metres, read_places
@@ -15,6 +15,7 @@ from udn_gym.files.tables.table import Table
 from udn_gym.files.units import Unit
 from udn_gym.model.problem import check_size
 from udn_gym.scenarios.channel import Channel
+from udn_gym.scenarios.movement import joined_steps_m, loss_along_db
 from udn_gym.support.arrays import FloatArray
 from udn_gym.support.checks import finite_number, whole_number
 
@@ -68,8 +69,7 @@ def simulated(
     ue_xy, an_xy = in_metres(ues, ans), in_metres(ans, ans)
     if ue_xy is None or an_xy is None:
         raise ValueError(
-            "only one of it and --an-positions names latitude and longitude. If both hold "
-            "degrees, give the other's order with --coordinates; if not, make them alike."
+            f"only one of it and {say('an_positions')} has degrees. See {say('coordinates')}."
         )
     check_scale(ue_xy, an_xy, ues.degrees or options.coordinates is not None, account)
     given = options.given(CHANNEL)
@@ -77,24 +77,23 @@ def simulated(
     an_height = _heights(ans, "an_height_m", given)[None]
     seed = given.pop("channel_seed", None)
     channel = Channel(**given)
-    is_random = channel.los == "random" or channel.shadowing
-    if seed is not None and not is_random:
-        raise ValueError("--channel-seed has no use when neither LOS nor shadowing is random.")
-    if roles.time and is_random:
-        raise ValueError(
-            "shadowing and line of sight would be drawn anew in each slot, as no moving UE sees "
-            "them. For a trace from positions, pass --no-shadowing, and fix --los."
-        )
+    if seed is not None and channel.los != "random" and not channel.shadowing:
+        raise ValueError(f"{say('channel_seed')} has no use when nothing is random.")
     check_size(len(ue_xy), len(an_xy))
     ground_m = np.hypot(ue_xy[:, :1] - an_xy[:, 0], ue_xy[:, 1:] - an_xy[:, 1])
     if len(close := np.argwhere(np.hypot(ground_m, an_height - ue_height) < 0.1)):
-        row, an = close[0]
-        raise ValueError(
-            f"{table.row_word} {table.lines[row]}: the UE is at the very place of AN "
-            f"{ans.names[an] if ans.names else an}. Move it, or change a height."
-        )
-    rng = np.random.default_rng(whole_number("--channel-seed", seed or 0, minimum=0))
-    loss_db = channel.sample_loss_db(ground_m, an_height, ue_height, rng)
+        place = table.place(close[0, 0], roles.position[0])
+        raise ValueError(f"{place}: the UE is at the very place of an AN. Move it.")
+    rng = np.random.default_rng(whole_number(say("channel_seed"), seed or 0, minimum=0))
+    if roles.seconds is None:
+        loss_db = channel.sample_loss_db(ground_m, an_height, ue_height, rng)
+    else:
+        key = table.key(roles.ue)
+        order = np.lexsort((roles.seconds, np.array(key.names)[key.codes]))
+        steps_m = joined_steps_m(ue_xy[order], np.diff(key.codes[order], prepend=-1) != 0)
+        heights_m = an_height, ue_height[order, None]
+        along_db = loss_along_db(channel, ground_m[order, None], steps_m, heights_m, rng)
+        loss_db = along_db[np.argsort(order), 0]
     account.notes.append("The links are simulated from the positions.")
     return Rows(unit.to_snr(loss_db), ue_xy, Nodes(ans.names, an_xy))
 
@@ -105,10 +104,10 @@ def _heights(places: Places, option: str, options: dict[str, Any]) -> FloatArray
         height = finite_number(option, _HEIGHTS_M[option] if given is None else given, above=1)
         return np.full(len(places.xy), height)
     if given is not None:
-        raise ValueError(f"{flag(option)} has no use: the table has its own heights.")
-    if places.heights_m.min() <= 1:
+        raise ValueError(f"{say(option)} has no use: the table has its own heights.")
+    if (lowest := places.heights_m.min()) <= 1:
         raise ValueError(
-            f"an {option[:2].upper()} is at a height of {places.heights_m.min():g} m, and the "
-            "path-loss models need more than 1 m above the ground."
+            f"an {option[:2].upper()} is {lowest:g} m high, and the path-loss models need over 1 "
+            "m. Mend that, or give only x and y as its position."
         )
     return places.heights_m

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from udn_gym.files.account import some
+from udn_gym.files.account import say, some
 
 
-def choose(described: Mapping[str, str], wanted: str | None, things: str, flag: str) -> str:
+def choose(described: Mapping[str, str], wanted: str | None, things: str, keyword: str) -> str:
     """The wanted name, or the only one. `described` has what a list shows for each."""
     listed = some(list(described.values()), 20) or "none"
     if wanted is None:
@@ -13,8 +13,8 @@ def choose(described: Mapping[str, str], wanted: str | None, things: str, flag: 
             return next(iter(described))
         if not described:
             raise ValueError(f"it has no {things}.")
-        raise ValueError(f"it has {len(described)} {things}: {listed}. Choose one with {flag}.")
+        raise ValueError(f"it has {len(described)} {things}: {listed}. Choose with {say(keyword)}.")
     for name in sorted(described, key=lambda each: each != wanted):
         if name.lower() == str(wanted).lower():
             return name
-    raise ValueError(f"{flag} {wanted} is not in it. It has: {listed}.")
+    raise ValueError(f"{say(keyword, str(wanted))} is not in it. It has: {listed}.")

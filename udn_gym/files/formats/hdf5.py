@@ -10,6 +10,8 @@ from udn_gym.files import limits
 from udn_gym.files.formats.matlab import NOT_LINKS, NUMBERS, of_another_class
 from udn_gym.files.formats.variables import Variable, Variables, check_kind, stacked, within
 
+_FILLS = ("_FillValue", "missing_value")
+
 
 def in_hdf5(root: Any, wanted: str | None, reverse: bool) -> Variables:
     """MATLAB stores an array with its axes in reverse order, which `reverse` undoes."""
@@ -64,8 +66,18 @@ class _Walk:
         for part in ("real", "imag") if is_complex else (None,):
             check_kind(dataset.dtype[part] if part else dataset.dtype)
         array = _stored(dataset)
-        array = array["real"] + 1j * array["imag"] if is_complex else array
+        array = (
+            array["real"] + 1j * array["imag"] if is_complex else _unpacked(array, dataset.attrs)
+        )
         return array.T if self.reverse else array
+
+
+def _unpacked(array: np.ndarray, attributes: Any) -> np.ndarray:
+    """By netCDF's convention, a fill value marks a gap, and the other values are scaled."""
+    marks = np.concatenate([np.ravel(attributes.get(name, [])) for name in _FILLS], dtype=float)
+    filled = np.isin(array, marks.astype(array.dtype) if array.dtype.kind == "f" else marks)
+    scale, offset = attributes.get("scale_factor", 1), attributes.get("add_offset", 0)
+    return np.where(filled, np.nan, array.astype(float) * np.squeeze(scale) + np.squeeze(offset))
 
 
 def _stored(dataset: Any) -> np.ndarray:

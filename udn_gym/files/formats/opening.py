@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from udn_gym.files import limits
-from udn_gym.files.account import Account, flag, no_table
+from udn_gym.files.account import Account, no_table, say
 from udn_gym.files.formats import frames, hdf5, matlab, numpy_files, text_file, variables, workbook
 from udn_gym.files.tables.cells import Missing
 from udn_gym.files.tables.framing import find_table
@@ -40,15 +40,16 @@ class Form:
     variable: str | None = None
     axes: object = None
     positions: bool = False  # whether it should hold positions, and not links
+    oriented: bool = True  # whether the keywords say what the rows of a matrix are
     prefix: str = ""  # of the keywords that choose this file's sheet or variable
 
     def allow_only(self, kind: str, *usable: str) -> None:
         for name in FORM:
             if name not in usable and getattr(self, name) is not None:
-                raise ValueError(f"{flag(self.prefix + name)} has no use with {kind}.")
+                raise ValueError(f"{say(self.prefix + name)} has no use with {kind}.")
 
     def chosen(self, found: variables.Variables, account: Account) -> np.ndarray:
-        choice = flag(self.prefix + "variable")
+        choice = self.prefix + "variable"
         return variables.load_chosen(found, self.variable, choice, self.positions, account)
 
 
@@ -86,8 +87,15 @@ def _open_file(path: Path, form: Form, missing: Missing, account: Account) -> Ta
         form.allow_only("a .mat file", "variable", "axes")
         with _library_errors(".mat"):
             if is_hdf5:
-                return _from_hdf5(data, of_matlab, form, account)
-            return form.chosen(matlab.in_mat(data, form.variable), account)
+                array = _from_hdf5(data, of_matlab, form, account)
+            else:
+                array = form.chosen(matlab.in_mat(data, form.variable), account)
+        if of_matlab and array.ndim == 2 and not form.oriented:
+            account.doubts.append(
+                "A row was taken as a UE, but MATLAB code often has a row for each AN. Say which "
+                f"it is, with {say('axes', 'ue,an')} or {say('axes', 'an,ue')}."
+            )
+        return array
     form.allow_only("a text file", "header", "encoding", "decimal")
     text = text_file.decode(data, form.encoding, account.notes)
     rows, delimiter = text_file.split(text, form.decimal)
@@ -103,10 +111,10 @@ def _from_hdf5(data: bytes, of_matlab: bool, form: Form, account: Account) -> np
         array = form.chosen(hdf5.in_hdf5(root, form.variable, reverse), account)
     if reverse and not of_matlab:
         if array.ndim > 2:
-            return array.T  # it needs --axes, and the question should show the stored order
+            return array.T  # it needs `axes`, and the question should show the stored order
         account.doubts.append(
             "It is HDF5 but no .mat file, and was read as MATLAB would, with rows and columns "
-            "swapped. With --axes they keep their stored order."
+            f"swapped. With {say('axes')} they keep their stored order."
         )
     return array
 
@@ -122,7 +130,7 @@ def _from_archive(
         if "[Content_Types].xml" not in archive.namelist():
             raise ValueError(no_table("a zip archive", "read_csv"))
         form.allow_only("an .xlsx file", "header", "decimal", "sheet")
-        name, rows = workbook.read_sheet(stream, form.sheet, flag(form.prefix + "sheet"))
+        name, rows = workbook.read_sheet(stream, form.sheet, form.prefix + "sheet")
     account.notes.append(f"Sheet: {name}.")
     return replace(find_table(rows, form.header, missing, account.notes), decimal=form.decimal)
 

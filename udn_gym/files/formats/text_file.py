@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from udn_gym.files import limits
-from udn_gym.files.account import no_table
+from udn_gym.files.account import no_table, say
 from udn_gym.files.tables.cells import Row, any_number
 
 _MARKS = (  # UTF-32's marks begin with UTF-16's, so they go first
@@ -31,19 +31,21 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         try:
             text = data.decode(candidate)
         except LookupError:
-            raise ValueError(f"--encoding {candidate} is not a known text encoding.") from None
+            raise ValueError(f"{say('encoding', candidate)} is unknown.") from None
         except UnicodeError as error:
             if candidate == "utf-8" and isinstance(error, UnicodeDecodeError):
                 _refuse_mixed_encodings(data, error.start)
             continue
         if control := re.search("[\x00-\x08\x0e-\x19\ud800-\udfff]", text):
             line = text.count("\n", 0, control.start()) + 1
-            what = f"not text in {candidate} (line {line} holds {control[0]!a}; see --encoding)"
+            what = (
+                f"not text in {candidate} (line {line} holds {control[0]!a}; see {say('encoding')})"
+            )
             raise ValueError(no_table(what, "read_*"))
         if candidate != candidates[0]:
-            notes.append(f"Read as {candidate}; if names look wrong, pass --encoding.")
+            notes.append(f"Read as {candidate}; if names look wrong, pass {say('encoding')}.")
         return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    raise ValueError(no_table(f"not text in {' or '.join(candidates)} (see --encoding)", "read_*"))
+    raise ValueError(no_table(f"not text in {candidate} (see {say('encoding')})", "read_*"))
 
 
 def _refuse_mixed_encodings(data: bytes, fault: int) -> None:
@@ -51,9 +53,7 @@ def _refuse_mixed_encodings(data: bytes, fault: int) -> None:
     text = data[:1_000_000].decode(errors="replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", text)) > text.count("\ufffd"):
         line = data.count(b"\n", 0, fault) + 1
-        raise ValueError(
-            f"line {line} is not UTF-8, but other text is. Mend it, or pass --encoding."
-        )
+        raise ValueError(f"line {line} is not UTF-8, but other text is. See {say('encoding')}.")
 
 
 def _likely_encodings(data: bytes) -> list[str]:

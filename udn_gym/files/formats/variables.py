@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from udn_gym.files import limits, names
-from udn_gym.files.account import Account, shape_text, some
+from udn_gym.files.account import Account, say, shape_text, some
 from udn_gym.files.formats.choice import choose
 
 Shape = tuple[int, ...]
@@ -86,10 +86,10 @@ def load(variable: Variable) -> np.ndarray:
 
 
 def load_chosen(
-    variables: Variables, wanted: str | None, flag: str, positions: bool, account: Account
+    variables: Variables, wanted: str | None, keyword: str, positions: bool, account: Account
 ) -> np.ndarray:
     """The wanted array, or the only one that can hold links, or `positions`."""
-    listed = list(variables)
+    listed, way_out = list(variables), f"See {say(keyword)}."
     if len(listed) > 20:  # a list that is cut short should still show the largest
         listed.sort(key=lambda name: -math.prod(variables[name].shape))
     shown = {name: f"{name} ({shape_text(variables[name].shape)})" for name in listed}
@@ -100,13 +100,13 @@ def load_chosen(
         ]
         if len(likely) > len(plain) == 1 and _is_of_positions(plain[0]) == positions:
             others = [shown[name] for name in likely if name not in plain]
-            account.doubts.append(f"Read {plain[0]}, but it also has {some(others)}. See {flag}.")
+            account.doubts.append(f"Read {plain[0]}, but it also has {some(others)}. {way_out}")
             likely = plain
         chosen = set(likely)
         shown = {name: text for name, text in shown.items() if name in chosen}
-    name = choose(shown, wanted, "numeric arrays", flag)
+    name = choose(shown, wanted, "numeric arrays", keyword)
     if wanted is None and _is_of_positions(name) and not positions:
-        account.doubts.append(f"By its name, {name} holds positions, not links. See {flag}.")
+        account.doubts.append(f"By its name, {name} holds positions, not links. {way_out}")
     account.notes.append(f"Variable: {shown[name]}.")
     return load(variables[name])
 

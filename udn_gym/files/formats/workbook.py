@@ -9,7 +9,7 @@ from udn_gym.files.formats.choice import choose
 from udn_gym.files.tables.cells import Cell, Row, any_number
 
 
-def read_sheet(file: BinaryIO, sheet: str | None, flag: str) -> tuple[str, list[Row]]:
+def read_sheet(file: BinaryIO, sheet: str | None, keyword: str) -> tuple[str, list[Row]]:
     """The name and the rows of the named sheet, or of the only one with numbers."""
     import openpyxl
 
@@ -19,7 +19,7 @@ def read_sheet(file: BinaryIO, sheet: str | None, flag: str) -> tuple[str, list[
             sheets = {each.title: each for each in book.worksheets}
             if sheet is None:
                 sheets = {name: each for name, each in sheets.items() if _has_numbers(each)}
-            name = choose({name: name for name in sheets}, sheet, "sheets with numbers", flag)
+            name = choose({name: name for name in sheets}, sheet, "sheets with numbers", keyword)
             rows = _rows(sheets[name])
         if any("" in row.cells for row in rows):
             with closing(openpyxl.load_workbook(file, read_only=True)) as book:
@@ -63,6 +63,6 @@ def _check_formulas(sheet: Any, rows: list[Row]) -> None:
             uncalculated = cell.data_type == "f" and by_line[cell.row][cell.column - 1] == ""
             if uncalculated and '""' not in str(cell.value):
                 raise ValueError(
-                    f"cell {cell.coordinate} is a formula with no stored result. Open and save "
-                    "the workbook in a spreadsheet program."
+                    f"cell {cell.coordinate} is a formula with no stored result. Open and save the "
+                    "workbook in a spreadsheet program."
                 )

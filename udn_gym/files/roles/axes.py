@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from udn_gym.files.account import shape_text
+from udn_gym.files.account import say, shape_text
 
 _MEANINGS = {
     "network": "networks",
@@ -13,7 +13,6 @@ _MEANINGS = {
     "an": "ANs",
     "mean": "values averaged",
 }
-_LENGTH_1 = " An axis of length 1 may be the only AN of a map; if it means nothing, call it mean."
 
 
 class Axes(NamedTuple):
@@ -25,24 +24,21 @@ class Axes(NamedTuple):
     @classmethod
     def stated(cls, axes: str | Sequence[str] | None, shape: tuple[int, ...]) -> "Axes":
         if len(shape) < 2:
-            raise ValueError(
-                f"the array has shape {shape}, and needs an axis of UEs and one of ANs."
-            )
+            raise ValueError(f"the array has shape {shape}, and needs axes of UEs and of ANs.")
         if axes is None:
             raise ValueError(
-                f"the array has shape {shape}. Say with --axes what each axis is, in order and "
-                "with commas between: ue (twice for a map), an, network (for a stack), time, or "
-                f"mean (to average over it).{_LENGTH_1 * (1 in shape)}"
+                f"the array has shape {shape}. Say with {say('axes')} what each axis is, in order "
+                "and with commas between: ue, an, network, time, or mean to average over it."
             )
         parts = axes if isinstance(axes, list | tuple) else str(axes).split(",")
         roles = tuple(str(part).strip().lower() for part in parts)
-        given = f"--axes {','.join(roles)}"
+        given = say("axes", ",".join(roles))
         if unknown := [role for role in roles if role not in _MEANINGS]:
             raise ValueError(f'{given}: "{unknown[0]}" is none of {", ".join(_MEANINGS)}.')
         if len(roles) != len(shape):
             raise ValueError(f"{given} names {len(roles)} axes, but the array has shape {shape}.")
-        if "ue" not in roles or "an" not in roles or roles.count("time") > 1:
-            raise ValueError(f"{given} must have ue and an, and time at most once.")
+        if "an" not in roles or not {"ue", "time"} & {*roles} or roles.count("time") > 1:
+            raise ValueError(f"{given} must have an, and ue or time, and time at most once.")
         return cls(roles, shape)
 
     def of(self, *roles: str) -> list[int]:

@@ -1,10 +1,10 @@
 """Whether a row is a link, or a UE with a column for each AN."""
 
 from udn_gym.files import names
-from udn_gym.files.account import Account
+from udn_gym.files.account import Account, say
 from udn_gym.files.options import Options
 from udn_gym.files.roles.evidence import Evidence
-from udn_gym.files.roles.roles import IF_LINKS, SEVERAL_CELLS, Roles, Stated
+from udn_gym.files.roles.roles import Roles, Stated, links_or_ans
 from udn_gym.files.tables.cells import is_blank
 
 _CHANCE_ROWS = 5  # in so few rows, labels cross by chance
@@ -15,7 +15,7 @@ def is_long(evidence: Evidence, stated: Stated, roles: Roles, options: Options) 
     table = evidence.table
     if stated.an is not None and not options.transpose:
         if options.long is False:
-            raise ValueError("--an-column has no use with --no-long, where the ANs are columns.")
+            options.refuse(["an_column"], f"with {say('long', False)}, where the ANs are columns")
         return True
     if options.long is not None or stated.an is not None:
         return bool(options.long)
@@ -58,8 +58,8 @@ def _refuse_neighbours(evidence: Evidence, values: list[int], taken: set[int]) -
     cells = evidence.named_cells(evidence.others({*named, *taken}))
     if any(names.rank(heading(column)) in ranks for column in cells):
         raise ValueError(
-            f"{table.listed(cells)} look like ids of cells, so a column need not be one AN. "
-            f"{SEVERAL_CELLS} Where each column is an AN, see --no-long."
+            f"{table.listed(cells)} look like ids of cells. {links_or_ans()} Or see "
+            f"{say('long', False)}."
         )
 
 
@@ -73,8 +73,9 @@ def _refuse_bare_links(evidence: Evidence, stated: Stated, roles: Roles) -> None
         filled = 2 * len(table.lines) >= one.size * other.size or table.is_text(ids[1])
         if filled and not any(map(is_blank, [*one.names, *other.names])):
             raise ValueError(
-                f"{table.listed(ids)} repeat like ids, so a row may be a link. If so, say which "
-                "is --ue-column and which --an-column. If not, see --no-long."
+                f"{table.listed(ids)} repeat like ids. If a row is a link, say which is "
+                f"{say('ue_column')} and which {say('an_column')}. If not, see "
+                f"{say('long', False)}."
             )
 
 
@@ -88,20 +89,20 @@ def doubt_wide(evidence: Evidence, roles: Roles, account: Account) -> None:
     cells = [c for c in table.with_role("an") if c not in roles.ue and table.key([c]).size > 1]
     ask = bool(roles.time)
     if listed := evidence.cell_ids(values):
-        doubt = f"{table.listed(listed)} look like ids of cells. {SEVERAL_CELLS}"
+        doubt = f"{table.listed(listed)} look like ids of cells."
     elif evidence.family(values):
         return
     elif pair := evidence.crossed(labels, evidence.ids(values)):
         if {table.role(column) for column in pair} in ({"ue", "time"}, {"id", "time"}):
             return  # a trace, which the UE's column has drawn a warning for
-        doubt = f"{table.listed(pair)} repeat like a UE and an AN. {IF_LINKS}"
+        doubt = f"{table.listed(pair)} repeat like a UE and an AN."
         among_ans = [column for column in pair if column in values]
         ask |= bool(among_ans and evidence.atypical[among_ans].all())
     elif cells or (labels and len(values) == 1):
-        doubt = f"{table.listed(cells or labels)} may name ANs. {IF_LINKS}"
+        doubt = f"{table.listed(cells or labels)} may name ANs."
     else:
         return
-    doubt += " Otherwise name the ANs with --columns."
+    doubt += f" {links_or_ans()}"
     if ask:
         raise ValueError(doubt)
     account.doubts.append(doubt)

@@ -5,19 +5,18 @@ import re
 import numpy as np
 
 from udn_gym.files import names
-from udn_gym.files.account import Account
+from udn_gym.files.account import Account, say
 from udn_gym.files.options import Options
 from udn_gym.files.roles import rows
 from udn_gym.files.roles.evidence import Evidence
-from udn_gym.files.roles.roles import SEVERAL_CELLS, Roles, Stated
+from udn_gym.files.roles.roles import Roles, Stated
 
 
 def settle(
     evidence: Evidence, stated: Stated, roles: Roles, options: Options, account: Account
 ) -> None:
     """Fill in `roles`."""
-    if options.transpose:
-        raise ValueError("--transpose has no use with a row for each link.")
+    options.refuse(["transpose"], "with a row for each link")
     table = evidence.table
     free = evidence.others(stated.used() | roles.used())
     named_ues = [column for column in free if table.role(column) == "ue"]
@@ -26,8 +25,8 @@ def settle(
         ue, an = _by_order(evidence, stated, roles, account) or (ue, an)
     if not an:
         raise ValueError(
-            "which columns are the UE and the AN? Name them with --ue-column and --an-column. "
-            f"It has: {table.listed(free)}."
+            f"which are the {say('ue_column')} and the {say('an_column')}? It has: "
+            f"{table.listed(free)}."
         )
     roles.values = stated.values or _value(
         evidence, stated.used() | {*(ue or []), *an, *roles.time}
@@ -42,15 +41,13 @@ def settle(
     if len(roles.ans) == 1:
         _check_an(evidence, stated, roles, account)
         if [table.heading(c).lower() for c in roles.ue] == ["rnti"] and table.key(an).size > 1:
-            account.doubts.append(
-                "An RNTI names a UE only within its cell, so two UEs may have been taken for one."
-            )
+            account.doubts.append("An RNTI is unique only within a cell, so UEs may have merged.")
 
 
 def _by_order(
     evidence: Evidence, stated: Stated, roles: Roles, account: Account
 ) -> tuple[list[int], list[int]] | None:
-    """The UE and the AN under --long: the first two columns, unless the rest shows otherwise."""
+    """The UE and the AN under `long`: the first two columns, unless the rest shows otherwise."""
     table = evidence.table
     columns = evidence.others({*table.index, *roles.time, *(stated.values or [])})
     pair = columns[:2]
@@ -72,7 +69,7 @@ def _by_order(
     if elsewhere or rivals or (table.header and ue not in ues and an not in ans):
         account.doubts.append(
             f"Took {table.name(ue)} for the UE and {table.name(an)} for the AN, by their order "
-            "alone. See --ue-column and --an-column."
+            f"alone. See {say('ue_column')} and {say('an_column')}."
         )
     return [ue] if stated.ue is None else stated.ue, [an]
 
@@ -93,33 +90,23 @@ def _value(evidence: Evidence, taken: set[int]) -> list[int]:
     ]
     if len(numeric) == 1 or (len(named) == 1 and not rivals):
         return named or numeric
-    several = len(named) > 1 and len(evidence.hinted(evidence.others(set()), "an")) > 1
-    raise ValueError(
-        "a row is a link, with one column for its value, and this has: "
-        f"{table.listed([*named, *rivals] if named else numeric) or 'none'}. "
-        f"Name the one with --columns.{f' {SEVERAL_CELLS}' * several}"
-    )
+    found = table.listed([*named, *rivals] if named else numeric) or "none"
+    raise ValueError(f"which is the value of a link? Choose with {say('columns')} from: {found}.")
 
 
 def _paired(evidence: Evidence, an: list[int], values: list[int]) -> list[list[int]]:
     """Share out the ANs' columns among the values, in order."""
     each, spare = divmod(len(an), len(values))
+    lists = f"the ANs ({evidence.table.listed(an)}) and values ({evidence.table.listed(values)})"
     if spare:
-        raise ValueError(
-            f"a row is a link, and its {len(values)} values ({evidence.table.listed(values)}) "
-            f"cannot be shared among {evidence.table.listed(an)}. Name one with --columns. "
-            f"{SEVERAL_CELLS} Where each column is an AN, see --no-long."
-        )
+        raise ValueError(f"{lists} do not pair up. If a column is an AN, see {say('long', False)}.")
     ans = [an[start : start + each] for start in range(0, len(an), each)]
     ours, theirs = (
         [re.findall(r"\d+", evidence.table.heading(column)) for column in columns]
         for columns in (values, an[::each])
     )
     if ours != theirs and sorted(ours) == sorted(theirs):
-        raise ValueError(
-            f"--an-column ({evidence.table.listed(an)}) and --columns "
-            f"({evidence.table.listed(values)}) are numbered in different orders. List them alike."
-        )
+        raise ValueError(f"{lists} are numbered in different orders. List them alike.")
     return ans
 
 
@@ -154,20 +141,19 @@ def _scan(evidence: Evidence, roles: Roles, an: list[int]) -> list[int]:
 
 
 def _which_ue(evidence: Evidence, columns: list[int]) -> str:
-    return (
-        "a row is a link, but what tells the UEs apart? Name it with --ue-column: an id, the time "
-        "of a scan, or several columns such as a position's. "
-        f"It has: {evidence.table.listed(columns) or 'no other column'}."
-    )
+    found = evidence.table.listed(columns) or "no other column"
+    return f"which columns tell the UEs apart? Name them with {say('ue_column')}. It has: {found}."
 
 
 def _check_an(evidence: Evidence, stated: Stated, roles: Roles, account: Account) -> None:
     """A cell's id may be unique only within its site, and a site has several cells."""
     table, an = evidence.table, roles.ans[0]
     ids = evidence.ids(evidence.hinted(evidence.others(roles.used()), "an"))
+    if stated.an is not None:  # a word within a longer name is too little to doubt the user
+        ids = [c for c in ids if table.role(c) == "an" or len(names.words(table.name(c))) == 1]
     if not (finer := evidence.varying(ids, an)):
         return
     differ = f"Rows with the same {table.listed(an)} differ in {table.listed(finer)}"
     if stated.an is None and not evidence.is_unique([*roles.ue, *roles.time, *an]):
-        raise ValueError(f"which is the AN? {differ}. Name one, or several, with --an-column.")
-    account.doubts.append(f"{differ}. If it takes both to name an AN, list both in --an-column.")
+        raise ValueError(f"{differ}. Say which name the AN with {say('an_column')}.")
+    account.doubts.append(f"{differ}. If an AN needs both, list both in {say('an_column')}.")

@@ -1,6 +1,6 @@
 """The columns that hold a position: east, north and perhaps height."""
 
-from udn_gym.files.account import flag
+from udn_gym.files.account import say
 from udn_gym.files.tables.table import Table, counts_up
 
 
@@ -25,18 +25,9 @@ def position_columns(
     if columns := optional_position(table, stated, taken):
         return columns
     columns = [c for c in range(len(table.columns)) if c not in taken and not table.is_blank(c)]
-    if table.header is not None:
-        raise ValueError(
-            "positions need x and y, or latitude and longitude, and it has: "
-            f"{table.listed(columns)}. Name them with {flag(option)}."
-        )
-    if len(columns) not in (2, 3):
-        raise ValueError(
-            f"positions are x, y and perhaps z, and it has {len(columns)} columns. "
-            f"Name them with {flag(option)}."
-        )
+    way_out = f"Name x, y and perhaps z with {say(option)}"
+    if table.header is not None or len(columns) not in (2, 3):
+        raise ValueError(f"which are the positions? {way_out}. It has: {table.listed(columns)}.")
     if len(columns) > 2 and counts_up(table.numbers(columns[:1], False, of_links=False)[:, 0]):
-        raise ValueError(
-            f"its first column may be an id or x. Name x, y and perhaps z with {flag(option)}."
-        )
+        raise ValueError(f"its first column may be an id or x. {way_out}.")
     return columns

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass, field
 
-from udn_gym.files.account import flag, some
+from udn_gym.files.account import say, some
 from udn_gym.files.options import Options
 from udn_gym.files.tables.table import Table
 from udn_gym.support.arrays import FloatArray
 
-IF_LINKS = "If a row is a link, name its AN's column with --an-column."
-SEVERAL_CELLS = (
-    "Where a row has a serving cell and its neighbours, list their ids in --an-column and their "
-    "values in --columns, in the same order."
-)
+
+def links_or_ans() -> str:
+    return (
+        f"Name the link values with {say('columns')}, and any column of ANs with "
+        f"{say('an_column')}."
+    )
 
 
 @dataclass
@@ -36,6 +37,10 @@ class Roles:
     def an_columns(self) -> list[int]:
         return [column for columns in self.ans for column in columns]
 
+    def link(self) -> list[int]:
+        """The columns that rows of the same link agree in."""
+        return [*self.ue, *(self.ans[0] if len(self.ans) == 1 else [])]
+
     def describe(self, table: Table, transposed: bool) -> str:
         """What a row was taken to be."""
         over_time = bool(self.time)
@@ -50,14 +55,14 @@ class Roles:
             return f"A row has several links of {row}{who}{when}: {links}."
         if self.ans:
             return (
-                f"A row is a link between {row}{who} "
-                f"and an AN ({table.listed(self.an_columns())}){when}; "
-                f"its value is {table.listed(self.values)}."
+                f"A row is a link between {row}{who} and an AN "
+                f"({table.listed(self.an_columns())}){when}; its value is "
+                f"{table.listed(self.values)}."
             )
         if not self.values:
             return f"A row is the position of {row}{who}{when}."
         unnamed = table.header is None and not (transposed or over_time or self.ue)
-        other_way = "; if the rows are ANs, pass --transpose" * unnamed
+        other_way = f"; if the rows are ANs, pass {say('transpose', True)}" * unnamed
         return f"A row is {row}{who}{when}, and a column is {column}{other_way}."
 
 
@@ -83,11 +88,9 @@ class Stated:
             ("ue_column", "time_column")
         ]:
             if both := sorted({*chosen.get(one, [])} & {*chosen.get(other, [])}):
-                raise ValueError(
-                    f"{table.listed(both)} is in both {flag(one)} and {flag(other)}. Choose one."
-                )
+                raise ValueError(f"{table.listed(both)} is in both {say(one)} and {say(other)}.")
         if chosen.get("ue_column", []) == chosen.get("an_column"):
-            raise ValueError("--ue-column and --an-column are the same. Give each its own column.")
+            raise ValueError(f"{say('ue_column')} and {say('an_column')} are the same.")
         return cls(*map(chosen.get, keywords))
 
     def used(self) -> set[int]:

@@ -1,6 +1,6 @@
 """Settle the roles of a table's columns."""
 
-from udn_gym.files.account import Account
+from udn_gym.files.account import Account, say
 from udn_gym.files.options import Options
 from udn_gym.files.roles import layout, long, rows, wide
 from udn_gym.files.roles.evidence import Evidence
@@ -24,15 +24,19 @@ def settle(
     roles = Roles(slot_s=slot_s)
     if over_time:
         roles.time = rows.time_columns(evidence, stated)
-        roles.seconds = times.seconds(table, roles.time, slot_s, account)
+        roles.seconds = times.seconds(table, roles.time, slot_s, account, options.time_unit)
     if options.unit is None:
         roles.ue = rows.ue_columns(evidence, stated, roles, account)
         roles.position = position_columns(table, stated.position, "position_columns", roles.used())
-        if len(evidence.numeric(roles.used())) > 1:
-            account.doubts.append("If its other columns hold the links, pass --unit to use them.")
+        others = evidence.numeric(roles.used())
+        facts = evidence.hinted(others, "position", "time", "setting")
+        if stated.position is None and len(others) - len(facts) > 1:
+            account.doubts.append(f"If its other columns hold links, give their {say('unit')}.")
     else:
         form = long if layout.is_long(evidence, stated, roles, options) else wide
         form.settle(evidence, stated, roles, options, account)
         roles.position = optional_position(table, stated.position, {*roles.values})
     rows.check_repeats(evidence, stated, roles, account)
+    if roles.seconds is not None and times.are_dates(table, roles.time):
+        times.check_clock(table, roles.time[-1], roles.seconds, table.key(roles.link()).codes)
     return roles

@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 
-import numpy as np
-
 from udn_gym.files import names
-from udn_gym.files.account import Account
+from udn_gym.files.account import Account, say
 from udn_gym.files.options import Options
 from udn_gym.files.roles.evidence import Evidence
-from udn_gym.files.roles.roles import IF_LINKS, SEVERAL_CELLS, Roles
+from udn_gym.files.roles.roles import Roles, links_or_ans
 
 
 def vetted(evidence: Evidence, roles: Roles, options: Options, account: Account) -> list[int]:
@@ -20,7 +18,7 @@ def vetted(evidence: Evidence, roles: Roles, options: Options, account: Account)
     _refuse_odd(evidence, columns)
     if doubt := _strangers(evidence, columns, roles):
         nodes = "UEs" if options.transpose else "ANs"
-        account.doubts.append(f"Taken as {nodes}, {doubt}. See --columns.")
+        account.doubts.append(f"Taken as {nodes}, {doubt}. See {say('columns')}.")
     return columns
 
 
@@ -34,9 +32,7 @@ def _refuse_measurements(evidence: Evidence, roles: Roles, wide: bool) -> None:
     plain = [c for c in {*roles.values} - {*measures} if not evidence.atypical[c]]
     if len(plain) < 2 and (len(measures) > 1 or (evidence.named_cells(rest) and not wide)):
         raise ValueError(
-            f"{table.listed(measures)} says what is measured, and is no AN's name. {IF_LINKS} "
-            "Otherwise name the ANs with --columns. It also has: "
-            f"{table.listed(evidence.ids(rest) or rest) or 'nothing'}."
+            f"{table.listed(measures)} says what is measured, and is no AN. {links_or_ans()}"
         )
 
 
@@ -56,8 +52,7 @@ def _without_facts(evidence: Evidence, columns: list[int]) -> list[int]:
     for same in about.values():
         if len({table.heading(column) for column in same if said[column]}) > 1:
             raise ValueError(
-                f"{table.listed(same)} may be measurements of one AN. Name the ANs' columns with "
-                "--columns."
+                f"{table.listed(same)} may be measurements of one AN. See {say('columns')}."
             )
     unlike = evidence.unlike(columns) if suspects else set()
 
@@ -82,30 +77,8 @@ def _refuse_odd(evidence: Evidence, columns: list[int]) -> None:
     if not odd:
         return
     values = evidence.numbers(odd[0])
-    rest = [column for column in columns if column not in odd]
-    if _are_surely_ans(evidence, rest, odd):
-        way_out = f"If it is none, pass --columns {_span(rest)}."
-    else:
-        links = SEVERAL_CELLS if evidence.cell_ids(columns) else IF_LINKS
-        way_out = f"Name the ANs with --columns. {links}"
-    mark = " If that value means no link, see --missing." * bool(values.min() == values.max())
-    raise ValueError(
-        f"{table.name(odd[0])} ({values.min():g} to {values.max():g}) is unlike the other columns, "
-        f"and may not be an AN. {way_out}{mark}"
-    )
-
-
-def _are_surely_ans(evidence: Evidence, rest: list[int], odd: list[int]) -> bool:
-    """Whether to advise the rest. Ids may be those of cells, and coordinates come in twos."""
-    table = evidence.table
-    if len(rest) < 2 or evidence.unlike(rest) or evidence.hinted(odd, "an"):
-        return False
-    if family := evidence.family(rest):
-        unrelated = len({names.family(table.heading(column)) for column in odd}) == len(odd)
-        ids = evidence.ids(evidence.others({*rest}))
-        return family == rest and unrelated and not evidence.crossed(ids)
-    one_last_label = odd[0] > rest[-1] and evidence.ids(evidence.others(set())) == odd[:1] == odd
-    return one_last_label and not any(names.quantity(table.heading(column)) for column in rest)
+    span = f"{values.min():g} to {values.max():g}"
+    raise ValueError(f"{table.name(odd[0])} ({span}) is unlike the rest. {links_or_ans()}")
 
 
 def _strangers(evidence: Evidence, columns: list[int], roles: Roles) -> str:
@@ -124,8 +97,3 @@ def _strangers(evidence: Evidence, columns: list[int], roles: Roles) -> str:
     if unsigned and (words := evidence.others({*columns, *roles.used()})):
         return f"though unnamed, and beside {table.listed(words)} of words: {table.listed(columns)}"
     return ""
-
-
-def _span(columns: list[int]) -> str:
-    runs = np.split(np.array(columns) + 1, np.flatnonzero(np.diff(columns) > 1) + 1)
-    return ",".join(f"{run[0]}-{run[-1]}" for run in runs)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from udn_gym.files import names
-from udn_gym.files.account import Account, some
+from udn_gym.files.account import Account, say, some
 from udn_gym.files.options import Options
 from udn_gym.files.roles import layout, rows
 from udn_gym.files.roles.evidence import Evidence
-from udn_gym.files.roles.roles import IF_LINKS, Roles, Stated
+from udn_gym.files.roles.roles import Roles, Stated
 from udn_gym.files.roles.vetting import vetted
 from udn_gym.files.tables.table import Table, counts_up
 
@@ -20,8 +20,7 @@ def settle(
     taken = stated.used() | roles.used()
     roles.values = sorted(stated.values) if stated.values else _candidates(table, taken)
     if options.transpose:
-        if stated.ue is not None:
-            raise ValueError("--ue-column has no use with --transpose, where a row is an AN.")
+        options.refuse(["ue_column"], f"with {say('transpose', True)}, where a row is an AN")
         roles.ue = stated.an or _transposed_names(evidence, stated, roles, account)
         roles.kept_rows = None if stated.an else _rows_of_ans(table, roles, account)
         evidence = Evidence(table, evidence.unit, roles.kept_rows)
@@ -31,8 +30,7 @@ def settle(
         roles.ue = rows.ue_columns(evidence, stated, roles, account)
     if not roles.values:
         raise ValueError(
-            "it has no column of link values. Name them with --columns; or, for a table of "
-            "positions, give --an-positions and no --unit."
+            f"it has no column of link values. See {say('columns')} and {say('unit')}."
         )
     if stated.values is None:
         if len(roles.values) > 1 and _counts_the_rows(evidence, roles.values):
@@ -64,13 +62,10 @@ def _transposed_names(
     table = evidence.table
     ans = [column for column in table.with_role("an") if column not in stated.used()]
     if roles.time and not ans:
-        raise ValueError("with --transpose a row is an AN. Name its column with --an-column.")
+        raise ValueError(f"a row is an AN. Name its column with {say('an_column')}.")
     naming = ans[:1] if roles.time else rows.own_names(table, stated.used())
     if ans and not naming:
-        account.doubts.append(
-            f"{table.name(ans[0])} repeats, but every row was taken as an AN of its own. "
-            "See --an-column."
-        )
+        account.doubts.append(f"{table.name(ans[0])} repeats, but each row was taken as an AN.")
     return naming
 
 
@@ -86,9 +81,7 @@ def _rows_of_ans(table: Table, roles: Roles, account: Account) -> list[int] | No
     if 0 < len(facts) < len(kept):
         account.doubts.append(f"Taken as ANs, though named unlike the rest: rows {some(facts)}.")
     if not kept:
-        raise ValueError(
-            "none of its rows is named like an AN. Name their column with --an-column."
-        )
+        raise ValueError(f"no row is named like an AN. Name their column with {say('an_column')}.")
     return kept
 
 
@@ -97,17 +90,11 @@ def _refuse_rows_of_ans(evidence: Evidence, roles: Roles, wide: bool) -> None:
     for column in rows.name_columns(table)[:1]:
         if table.role(column) != "an" or column > 1 or not columns:
             continue
-        if not evidence.is_unique([column, *roles.time]):
-            if wide:
-                return
-            way_out = f"{IF_LINKS} If a row is a UE, see --ue-column."
-        elif evidence.hinted(columns, "an") or (table.with_role("time") and not roles.time):
-            way_out = "Say what that column is, with --ue-column or --an-column."
-        else:
-            way_out = "If its columns are UEs, pass --transpose; if not, see --ue-column."
-        raise ValueError(
-            f'its rows are named by "{table.name(column)}", so they look like ANs. {way_out}'
-        )
+        if not wide or evidence.is_unique([column, *roles.time]):
+            raise ValueError(
+                f'its rows are named by "{table.name(column)}", so they look like ANs. See '
+                f"{say('transpose', True)}, {say('an_column')} or {say('ue_column')}."
+            )
 
 
 def _counts_the_rows(evidence: Evidence, columns: list[int]) -> bool:
@@ -117,10 +104,8 @@ def _counts_the_rows(evidence: Evidence, columns: list[int]) -> bool:
     if columns[0] in evidence.odd(columns) or (len(first) > 2 and evidence.atypical[columns[0]]):
         return True
     if len(first) >= 4:
-        raise ValueError(
-            f"{evidence.table.name(columns[0])} counts the rows, so it may be an index or an AN. "
-            "Name the ANs with --columns."
-        )
+        name = evidence.table.name(columns[0])
+        raise ValueError(f"{name} may be an index or an AN. Name the ANs with {say('columns')}.")
     return False
 
 
@@ -141,6 +126,6 @@ def _doubt_first_row(evidence: Evidence, columns: list[int], account: Account) -
     in_order = len(top) > 2 and (np.diff(top) > 0).all()
     if among_fractions or (in_order and (apart or (even[0] and not even[1:].any()))):
         account.doubts.append(
-            f"Line {table.lines[0]} looks like ids, unlike the rest, and was read as values. "
-            "If it holds names, pass --header."
+            f"Line {table.lines[0]} was read as values. If it holds ids, pass "
+            f"{say('header', True)}."
         )

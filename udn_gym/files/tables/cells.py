@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from udn_gym.files.account import say
+
 Cell = str | float
 
 
@@ -108,14 +110,11 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str, large_values: bool) -> s
         elif marks:
             (either if large_values else only).setdefault("," if "," in text else ".", cell)
     if len(only) == 2:
-        raise ValueError(
-            f'it mixes decimal marks, as in "{only["."]}" and "{only[","]}". Make them alike.'
-        )
+        raise ValueError(f'it mixes decimal marks, as in "{only["."]}" and "{only[","]}".')
     if only:
         return next(iter(only))
     if doubtful := either.get(",") or (delimiter == ";" and either.get(".")):
         raise ValueError(
-            f'"{doubtful}" may have a decimal mark or a thousands separator. '
-            'Pass --decimal "," or --decimal ".".'
+            f'"{doubtful}" may have a decimal mark or a thousands separator. See {say("decimal")}.'
         )
     return "."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from udn_gym.files import limits, names
-from udn_gym.files.account import no_table, some
+from udn_gym.files.account import no_table, say, some
 from udn_gym.files.tables.cells import Cell, Missing, Row, any_number, is_damaged_number, label
 from udn_gym.files.tables.table import Table, counts_up
 
@@ -194,8 +194,8 @@ def _numbers_are_names(rows: list[Row], frame: _Frame) -> bool:
     if len(top) <= 2 and not corner:
         return False
     raise ValueError(
-        f'line {rows[0].line} ("{_start(rows[0])}") may be names or data. '
-        "Pass --header or --no-header."
+        f'line {rows[0].line} ("{_start(rows[0])}") may be names or data. Pass '
+        f"{say('header', True)} or {say('header', False)}."
     )
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from udn_gym.files import limits, names
-from udn_gym.files.account import flag, some
+from udn_gym.files.account import say, some
 from udn_gym.files.tables.cells import (
     Cell,
     Missing,
@@ -137,16 +137,9 @@ class Table:
                 text = str(cell)
                 # A text with digits is likelier a mistyped value, unless it says "below".
                 a_mark = len(text) <= 40 and (text[0] == "<" or not re.search(r"\d", text))
-                way_out = (
-                    f'If it means "not heard", pass {flag("missing", text)}; to leave the '
-                    "column out, use --columns."
-                    if a_mark
-                    else "Mend it, or see --unit, --missing, --columns and --an-column."
-                )
-                raise ValueError(
-                    f'{self.place(row, column)}: "{text[:40]}" is not a number. '
-                    + (way_out if of_links else "Mend it.")
-                )
+                way_out = f'If it means "not heard", pass {say("missing", text)}.'
+                fault = f'{self.place(row, column)}: "{text[:40]}" is not a number'
+                raise ValueError(f"{fault}. {way_out if of_links and a_mark else 'Mend it.'}")
 
     def select(self, wanted: Columns, option: str) -> list[int]:
         """The columns, as ordered, for names, patterns as WAP*, numbers from 1, and ranges."""
@@ -157,9 +150,9 @@ class Table:
             if isinstance(wanted, Iterable) and not isinstance(wanted, str)
             else [wanted]
         )
-        chosen = [c for part in parts for c in self._matches(str(part).strip(), flag(option))]
+        chosen = [c for part in parts for c in self._matches(str(part).strip(), say(option))]
         if not chosen:
-            raise ValueError(f"{flag(option)} is empty.")
+            raise ValueError(f"{say(option)} is empty.")
         return list(dict.fromkeys(chosen))
 
     def _matches(self, part: str, option: str) -> Sequence[int]:
@@ -178,10 +171,8 @@ class Table:
             c for c, name in enumerate(header) if fnmatch.fnmatchcase(name, part.lower())
         ]
         if not found:
-            named = f": {some(self.header)}" if self.header else ", without names"
-            raise ValueError(
-                f'{option} "{part}" matches none of the {len(self.columns)} columns{named}.'
-            )
+            there = some(self.header) if self.header else f"1 to {len(self.columns)}"
+            raise ValueError(f'{option} "{part}" matches none of the columns: {there}.')
         return found
 
 
