@@ -6,19 +6,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 import agents
 from oracle import Solution, TraceSolution
 from oracle.tasks.registry import task_of
 from udn_gym import Network, Trace, play
 from udn_gym.model.objectives import MIN_RATE, version_for
+from udn_gym.model.problem import frozen
 from udn_gym.model.rates import ue_rates
-from udn_gym.rendering.words import Scene, describe
+from udn_gym.rendering.words import Scene, describe, name_of_best
 from udn_gym.support.arrays import IntArray
 from udn_gym.support.atomic import write_text
 from udn_gym.support.stored import header
 from udn_gym.support.text import csv_table, plain_table
 
-_REPLAN_LINKS = 300_000  # over all slots; beyond this, that baseline would keep the user waiting
+_REPLAN_LINKS = 300_000  # of present UEs in all slots; on more, replan would keep the user waiting
+_WITH_ABSENT = 3  # the version of a solution that holds -1
 
 
 @dataclass
@@ -53,13 +57,15 @@ class TraceAnswer:
     @cached_property
     def baselines(self) -> dict[str, IntArray]:
         schedules = {"a3": agents.a3().schedule(self.trace)}
-        if self.solution.optimal and self.trace.snr.size <= _REPLAN_LINKS:
+        links = np.count_nonzero(schedules["a3"] >= 0) * self.trace.n_ans
+        if self.solution.optimal and links <= _REPLAN_LINKS:
             schedules["replan"] = play(agents.replan, self.trace)
         return schedules
 
     def text(self) -> str:
         trace, rows = self.trace, [["", "mean reward", "mean min-rate", "handovers"]]
-        for name, schedule in (self.baselines | {"oracle": self.solution.schedule}).items():
+        best = {name_of_best(self.solution.optimal): self.solution.schedule}
+        for name, schedule in (self.baselines | best).items():
             means = trace.mean_reward(schedule), trace.min_rates(schedule).mean()
             rows.append(
                 [name, *(f"{mean:.6f}" for mean in means), str(trace.handovers(schedule).sum())]
@@ -83,8 +89,12 @@ class TraceAnswer:
 
 
 def _links(problem: Network | Trace, snr: Any, association: IntArray) -> Iterable[tuple[Any, ...]]:
-    ans, rates = problem.an_labels, ue_rates(snr, problem.antennas, association).tolist()
-    return zip(problem.ue_labels, (ans[an] for an in association), rates, strict=True)
+    """The name, AN and rate of each UE that is present."""
+    ues = np.flatnonzero(association >= 0)
+    rates = ue_rates(frozen(snr[ues]), problem.antennas, association[ues]).tolist()
+    names, ans = problem.ue_names, problem.an_labels
+    for ue, rate in zip(ues.tolist(), rates, strict=True):
+        yield names[ue] if names else str(ue), ans[association[ue]], rate
 
 
 def _names(problem: Network | Trace) -> dict[str, Any]:
@@ -92,12 +102,17 @@ def _names(problem: Network | Trace) -> dict[str, Any]:
 
 
 def as_json(problem: Any, solution: Any, names: dict[str, Any]) -> str:
-    """Version 1 is for the default objective. Version 2 adds the objective and the value."""
+    """The solution, in the lowest version that can hold it.
+
+    Version 1 is for the default objective. Version 2 adds the objective and the value. Version 3
+    has these too, and -1 for an absent UE, which an older script would take for the last AN.
+    """
     fields = {name: each for name, each in vars(solution).items() if not name.startswith("_")}
-    objective = fields.pop("objective", MIN_RATE)
-    if not objective.is_default:
+    task, objective = task_of(problem), fields.pop("objective", MIN_RATE)
+    version = _WITH_ABSENT if (task.choice_of(solution) < 0).any() else version_for(objective)
+    if version > 1:
         fields |= {"objective": objective.record(), "value": solution.value}
-    record = header(f"{task_of(problem).prefix}solution", version_for(objective)) | fields | names
+    record = header(f"{task.prefix}solution", version) | fields | names
     return json.dumps(record, default=lambda ans: ans.tolist())
 
 

@@ -14,14 +14,23 @@ _EPISODES: dict[type, Any] = {Trace: TraceEpisode, Traffic: TrafficEpisode}
 
 
 def play(agent: Callable[[Any], Any], trace: Trace | Traffic) -> np.ndarray:
-    """The schedule that an agent chooses for a trace or a traffic, one slot at a time."""
+    """Play an agent through a trace or a traffic, one slot at a time.
+
+    Args:
+        agent: a function from what has been measured to the choice for the next slot. It is not
+            called for a slot of a trace in which no UE is present.
+        trace: a `Trace`, or a `Traffic` of the sleep task.
+
+    Returns:
+        The schedule, with a row for each slot. An absent UE has -1.
+    """
     kind = next((each for known, each in _EPISODES.items() if isinstance(trace, known)), None)
     if kind is None:
         raise ValueError(f"Expected a udn_gym.Trace or Traffic, not {type(trace).__name__}.")
     episode = kind(trace)
     for slot in range(trace.n_slots):
         try:
-            episode.step(agent(episode.measured()))
+            episode.step([] if getattr(episode, "idle", False) else agent(episode.measured()))
         except ValueError as error:
             raise ValueError(f"In slot {slot}: {error}") from error
     return trace.check_schedule(episode.choices()[0])

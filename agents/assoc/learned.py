@@ -10,6 +10,7 @@ from stable_baselines3.common.policies import ActorCriticPolicy
 from agents.assoc.equivariant import EquivariantNet
 from agents.assoc.features import features
 from agents.assoc.rollouts import log_probabilities, repeated, sample, turns
+from oracle.heuristics.rules import for_nobody
 from oracle.scoring.playing import SB3Agent
 from udn_gym import Network
 from udn_gym.assoc.observation import read_state
@@ -25,7 +26,7 @@ _HOTTEST = 3.0  # the samples' temperatures rise from 1 to this
 
 
 class EquivariantAgent:
-    """Plays an equivariant network on a network of any size.
+    """Plays an equivariant neural network on a radio network of any size.
 
     With `samples` above 1 it plays that many episodes, the first with the likeliest actions and
     the others with sampled ones, and returns the best. The result repeats for a `seed`.
@@ -54,6 +55,8 @@ class EquivariantAgent:
 
     def __call__(self, network: Network) -> IntArray:
         check_network(network)
+        if not network.n_ues:
+            return for_nobody()
         rng = np.random.default_rng(self.seed)
         temperatures = np.linspace(1, _HOTTEST, self.samples)[:, None]
 
@@ -118,6 +121,8 @@ class MlpAgent:
 
     def __call__(self, network: Network) -> IntArray:
         check_network(network)
+        if not network.n_ues:
+            return for_nobody()
         return SB3Agent(self.module, unwrapped=True)(network._under(self.trained_for))
 
     def predict(self, *arguments: Any, **keywords: Any) -> Any:

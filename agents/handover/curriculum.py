@@ -20,8 +20,12 @@ _ROUGHENED_SHARE = 0.75  # of the others are changed after the simulation
 class VariedTraces:
     """Traces of many sizes, speeds, powers and channels, some with the flaws of measured data.
 
+    The flaws include blockage, fading, rounding and lost packets. All traces are simulated.
+    `pretrained_handover()` was trained on these, by `udn train --task handover --varied`.
+
     Attributes:
-        size: UEs and ANs, if these are not to vary.
+        size: the numbers of UEs and ANs, if these are not to vary.
+        objective: the objective of every trace.
     """
 
     size: tuple[int, int] | None = None
@@ -31,7 +35,7 @@ class VariedTraces:
         vars(self)["objective"] = as_objective(self.objective)
 
     def choose(self, rng: np.random.Generator) -> "VariedTraces":
-        """The same variety at one size."""
+        """Draw a size, and return the same variety of traces at that one size."""
         return VariedTraces(self._size(rng), self.objective)
 
     def _size(self, rng: np.random.Generator) -> tuple[int, int]:
@@ -42,6 +46,7 @@ class VariedTraces:
         )
 
     def sample(self, rng: np.random.Generator) -> Trace:
+        """Draw one trace."""
         n_ues, n_ans = self._size(rng)
         delay = int(rng.choice([1, 2, 3, 5], p=[0.88, 0.06, 0.04, 0.02]))
         scenario = MovingScenario(n_ues, n_ans, delay=delay, objective=self.objective)

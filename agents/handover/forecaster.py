@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from torch import Tensor, nn
 
 from agents.handover.choosing import affordable, best_on_average, guesses_for
-from agents.handover.histories import N_FEATURES, SPAN, levels_of, link_features, past_levels
+from agents.handover.histories import N_FEATURES, SPAN, link_features, own_levels, past_levels
 from agents.handover.peers import N_OUTPUTS, Peers
 from agents.handover.recalling import recall
 from oracle.hindsight.online import replan
@@ -108,13 +108,16 @@ class ForecastAgent:
         network = network._under(self.trained_for)
         if network.age == 0:
             return replan(network)
-        recent, device = levels_of(network.history[-SPAN:]), self.module.head.weight.device
-        features, last = link_features(recent, network.age)
+        own_slots, device = network.own_slots, self.module.head.weight.device
+        recent = own_levels(network.recent(SPAN), own_slots)
+        features, last = link_features(recent, network.ages)
         inputs = (torch.as_tensor(each, device=device) for each in (features, past_levels(recent)))
         with torch.no_grad():
             forecast = self.module(*inputs)
-        rng = np.random.default_rng([self.seed, len(network.history)])
+        rng = np.random.default_rng([self.seed, int(own_slots.max())])
         changes, present = _draw(forecast, affordable(network, _GUESSES), rng)
+        arriving = network.ages == 0  # their slot is measured, and needs no guess
+        changes[arriving], present[arriving] = 0, np.isfinite(recent[-1, arriving, :, None])
         levels = np.minimum(changes + last.astype(np.float32)[:, :, None], 30)
         typical = 10 ** levels.mean(axis=2) * present.mean(axis=2) ** 4
         snr = np.exp(levels * np.float32(math.log(10))) * present
@@ -131,7 +134,7 @@ class ForecastAgent:
         """As SB3's, for one observation of `UDNHandover-v0` or a batch.
 
         Hand back `state`, with `episode_start`, as for a recurrent policy. Without it, the agent
-        knows only the four slots that an observation holds.
+        knows only the four slots that an observation holds. An absent UE is given AN 0.
         """
         if not deterministic:
             raise ValueError("This agent has no random actions: pass deterministic=True.")
@@ -142,10 +145,11 @@ class ForecastAgent:
         known = [
             recall(batch[row], None if starts[row] else state[row]) for row in range(len(batch))
         ]
-        actions = np.array([self(measured) for measured, _ in known])
-        return actions.reshape(*np.shape(observation)[:-1], -1), tuple(
-            memory for _, memory in known
-        )
+        memories = tuple(memory for _, memory in known)
+        actions = np.zeros((len(batch), len(memories[0].present)), np.int64)
+        for action, (measured, _) in zip(actions, known, strict=True):
+            action[measured.ues] = self(measured)
+        return actions.reshape(*np.shape(observation)[:-1], -1), memories
 
     def description(self) -> dict[str, Any]:
         return {"kind": "forecaster", "shape": self.module.shape}

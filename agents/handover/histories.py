@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from udn_gym.support.arrays import Float32Array, FloatArray
+from udn_gym.support.arrays import Float32Array, FloatArray, IntArray
 from udn_gym.support.compiled import kernel, kernel_in_place
 
 COMPILES = "the forecaster's features"
@@ -30,7 +30,7 @@ _UNHEARD_BELOW = 0.5  # a link that was never heard is put so far below its UE's
     _TO_UE,  # less the mean of the UE's links
     _TO_ALL,  # less the mean of all links
     _TO_WEAKEST,  # less the lowest level that was heard at all
-    _AGE,  # these three are the same for all links
+    _AGE,  # these three are the same for all links of a UE
     _SLOTS_KNOWN,
     _SIZE_IN_ANS,
     _LEVELS,  # LAGS columns, newest first: the level less the last one that was heard
@@ -48,11 +48,18 @@ def levels_of(snr: FloatArray) -> FloatArray:
         return np.log10(snr)
 
 
-def link_features(levels: FloatArray, age: int) -> tuple[Float32Array, FloatArray]:
-    """From levels (slots, n_ues, n_ans): features (n_ues, n_ans, N_FEATURES), and last levels."""
+def own_levels(snr: FloatArray, own_slots: IntArray) -> FloatArray:
+    """The levels of a history (slots, n_ues, n_ans), with NaN where it only repeats an arrival."""
+    own = np.arange(len(snr), 0, -1)[:, None] <= own_slots
+    return np.where(own[:, :, None], levels_of(snr), np.nan)
+
+
+def link_features(levels: FloatArray, ages: IntArray | int) -> tuple[Float32Array, FloatArray]:
+    """From `own_levels`, and each UE's age: features (n_ues, n_ans, N_FEATURES) and last levels."""
     levels = levels[-SPAN:]
+    known = np.count_nonzero(~np.isnan(levels[:, :, 0]), axis=0)
     features = np.zeros((*levels.shape[1:], N_FEATURES), np.float32)
-    last = _describe_links(levels, features)
+    last = _describe_links(levels, known, features)
     heard = np.isfinite(last)
     lowest = levels[np.isfinite(levels)].min() if heard.any() else 0.0
     weakest = np.where(heard, last, np.inf).min(axis=1, keepdims=True)
@@ -61,14 +68,14 @@ def link_features(levels: FloatArray, age: int) -> tuple[Float32Array, FloatArra
     features[..., _TO_UE] = last - last.mean(axis=1, keepdims=True)
     features[..., _TO_ALL] = last - last.mean()
     features[..., _TO_WEAKEST] = (last - lowest) / 2
-    features[..., _AGE] = math.log(min(age, 8))
-    features[..., _SLOTS_KNOWN] = 2 / math.sqrt(len(levels))
+    features[..., _AGE] = np.log(np.minimum(np.maximum(ages, 1), 8)).reshape(-1, 1)
+    features[..., _SLOTS_KNOWN] = 2 / np.sqrt(known[:, None])
     features[..., _SIZE_IN_ANS] = 2 / levels.shape[2]
     return np.clip(features, -6, 6, out=features), last
 
 
 def past_levels(levels: FloatArray) -> Float32Array:
-    """(SPAN, n_ues, n_ans) less their mean, newest first. NaN before the first slot."""
+    """(SPAN, n_ues, n_ans) less their mean, newest first. NaN before a UE's first slot."""
     levels = levels[-SPAN:][::-1]
     heard = levels[np.isfinite(levels)]
     past = np.full((SPAN, *levels.shape[1:]), np.nan, np.float32)
@@ -77,12 +84,13 @@ def past_levels(levels: FloatArray) -> Float32Array:
 
 
 @kernel
-def _describe_links(levels: FloatArray, features: Float32Array) -> FloatArray:
+def _describe_links(levels: FloatArray, known: IntArray, features: Float32Array) -> FloatArray:
     last = np.empty(levels.shape[1:])
     for ue in range(levels.shape[1]):
         for an in range(levels.shape[2]):
-            last[ue, an] = _describe_levels(levels[::-1, ue, an], features[ue, an])
-            _describe_steps(levels[::-1, ue, an], features[ue, an])
+            own = levels[::-1, ue, an][: known[ue]]
+            last[ue, an] = _describe_levels(own, features[ue, an])
+            _describe_steps(own, features[ue, an])
     return last
 
 

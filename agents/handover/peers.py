@@ -43,8 +43,8 @@ class Peers(nn.Module):
 
     def _regress(self, past: Tensor) -> Tensor:
         n_ues, n_ans = past.shape[-2:]
-        known = ~past[..., None, :, :1, :1].isnan()
-        n_slots = known.sum(dim=-3)
+        known = ~past[..., None, :, :, :1].isnan()
+        n_slots = known.sum(dim=(-3, -2))[..., None] / n_ues  # a mean, where UEs come and go
         values = self._curved(past.nan_to_num()) * known  # (..., _CURVES, SPAN, n_ues, n_ans)
         means = values.sum(dim=(-3, -2), keepdim=True) / (n_ues * n_slots[..., None])
         centred = (values - means) * known

@@ -45,7 +45,8 @@ class _Heads(nn.Module):
 class SharedPolicy(OwnHeadsPolicy):
     """A policy for `PPO` or `A2C` on `SharedVecEnv`, which judges every AN by the same weights.
 
-    `MlpPolicy` must learn that for each AN anew. `policy_kwargs` may set SB3's optimizer arguments.
+    SB3's `MlpPolicy` has separate weights for each AN, and so must learn the same rule many times.
+    `policy_kwargs` may set SB3's optimizer arguments.
     """
 
     def __init__(self, observation_space: spaces.Space, *others: Any, **keywords: Any) -> None:

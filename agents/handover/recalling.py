@@ -7,13 +7,17 @@ import numpy as np
 from udn_gym import Measured
 from udn_gym.handover.measured import UNHEARD_SNR
 from udn_gym.handover.observation import N_RULES, RECENT, View
-from udn_gym.support.arrays import Float32Array, FloatArray
+from udn_gym.model.objectives import MIN_RATE
+from udn_gym.model.problem import MAX_ANTENNAS, frozen
+from udn_gym.support.arrays import BoolArray, Float32Array, FloatArray, IntArray
 
 
 class Memory(NamedTuple):
     """An episode so far. One observation holds only the last few slots."""
 
-    slot: int
+    present: BoolArray  # a flag for each UE; the other fields are for those present
+    stays: IntArray  # the slots since each arrived
+    own_slots: IntArray
     history: FloatArray
 
 
@@ -32,20 +36,51 @@ def recall(observation: Float32Array, memory: Memory | None) -> tuple[Measured, 
     """Invert an observation, to float32 accuracy, and add it to the episode's memory."""
     n_ues, n_ans = _size_of(observation)
     blocks = observation[: -n_ans - N_RULES].astype(np.float64).reshape(-1, n_ues, n_ans)
+    present = blocks[RECENT].any(axis=1)
+    blocks = blocks[:, present]
     squashed, association = blocks[RECENT - 1 :: -1], blocks[RECENT].argmax(axis=1)
     recent = 10 ** (2 + 2 * squashed / np.maximum(1 - np.abs(squashed), 1e-9))
     antennas, cost, age = (float(x) / max(1 - float(x), 1e-7) for x in observation[-N_RULES:])
-    if memory is None:  # copies of slot 0 fill the observation until there are enough slots
-        copies = int(np.cumprod((recent == recent[0]).all(axis=(1, 2))).sum())
-        memory = Memory(RECENT - copies + round(age), recent[copies - 1 :])
+    if memory is None:
+        memory = _begun(present, recent, round(age))
     else:
-        fresh = recent[-1:] if memory.slot + 1 - round(age) >= len(memory.history) else recent[:0]
-        memory = Memory(memory.slot + 1, np.concatenate([memory.history, fresh]))
+        memory = _continued(memory, present, recent[-1], round(age))
     last_heard = len(memory.history) - 1 - memory.history[::-1].any(axis=2).argmax(axis=0)
-    snr = memory.history[last_heard, np.arange(n_ues)]
+    snr = memory.history[last_heard, np.arange(len(association))]
     deaf = ~snr.any(axis=1)
     snr[deaf, association[deaf]] = UNHEARD_SNR
-    measured = Measured(snr, max(round(100 * antennas), 1), site=True)
-    rules = {"age": round(age), "handover_cost": cost}
-    vars(measured).update(history=memory.history, association=association, **rules)
+    measured = Measured._unchecked(
+        snr=frozen(snr),
+        antennas=min(max(round(100 * antennas), 1), MAX_ANTENNAS),
+        objective=MIN_RATE,
+        **dict.fromkeys(("ue_positions", "an_positions", "ue_names", "an_names")),
+        history=memory.history,
+        association=association,
+        age=round(age),
+        handover_cost=cost,
+        _ues=np.flatnonzero(present),
+        _own_slots=memory.own_slots,
+        _ages=np.minimum(memory.stays, round(age)),
+    )
     return measured, memory
+
+
+def _begun(present: BoolArray, recent: FloatArray, age: int) -> Memory:
+    """From one observation, in which copies of a UE's first slot stand for older ones."""
+    same = (recent == recent[0]).all(axis=2)
+    if present.all():  # then one UE's repeats are more likely a pause than an arrival
+        same[:] = same.all(axis=1, keepdims=True)
+    own_slots = RECENT + 1 - np.cumprod(same, axis=0).sum(axis=0)
+    return Memory(present, own_slots - 1 + age, own_slots, recent[-own_slots.max(initial=1) :])
+
+
+def _continued(memory: Memory, present: BoolArray, newest: FloatArray, age: int) -> Memory:
+    """The memory a slot later."""
+    # The UEs that stayed: as flags among those present now, and among those present before.
+    stayed, before = memory.present[present], present[memory.present]
+    stays, own_slots = np.zeros(len(newest), np.int64), np.ones(len(newest), np.int64)
+    stays[stayed], own_slots[stayed] = memory.stays[before] + 1, memory.own_slots[before]
+    own_slots += stays - age >= own_slots  # where a further slot has been measured
+    history = np.repeat(newest[None], own_slots.max(initial=1), axis=0)
+    history[:-1, stayed] = memory.history[len(memory.history) + 1 - len(history) :, before]
+    return Memory(present, stays, own_slots, history)

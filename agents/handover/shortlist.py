@@ -29,22 +29,34 @@ _REWARD, _RATES = range(2)  # the columns; there are _SLOTS of the second
 _MOVED, _ACTIVE, _LEVEL, N_FEATURES = range(_RATES + _SLOTS, _RATES + _SLOTS + 4)
 _USUAL_BITS = 7.0  # a best reward of this size is shown as 0
 _BITS = 2.0  # differences in bit/s/Hz of this size are shown as 0.5
+_NOBODY = np.array([0] * _LEVEL + [-0.5], np.float32)  # a row in an empty slot: its reward is 0
 
 
 class Shortlist(gym.Wrapper, gym.utils.RecordConstructorArgs):
-    """`UDNHandover-v0` with a `Discrete(13)` action: one of the associations on offer.
+    """A wrapper that turns `UDNHandover-v0` into a choice among 13 good associations.
 
-    Action 0 keeps the current association. The others are, in this order, the three with the best
-    measured reward that have 1, 2, 3, and more ANs on; with over 10 UEs, these counts grow in
-    proportion. A group with too few is filled up with the best of all.
+    The action is `Discrete(13)`. Action 0 keeps the current association. Actions 1 to 3 are the
+    three best associations with one active AN, 4 to 6 those with two, 7 to 9 those with three, and
+    10 to 12 those with four or more. With over 10 UEs, these numbers of ANs grow in proportion.
+    "Best" is by the measured reward, which is the reward if the newest measurement still held. A
+    group with too few associations is filled up with the best of all.
 
-    The observation has a row of 8 for each: its measured reward, less the best one's; its
-    min-rate in the last four measured slots, less the same; its share of UEs handed over; its share
-    of ANs on; and the best measured reward itself, which a critic needs. All comes from what has
-    been measured. The reward is the env's. Another objective's value takes the min-rate's place.
+    The observation has 8 numbers for each of the 13, all from what has been measured:
+
+    - its measured reward, less the best one's;
+    - its min-rate in each of the last four measured slots, less the same;
+    - the share of the UEs that it hands over;
+    - the share of the ANs that it keeps active;
+    - the best measured reward itself, which a critic needs.
+
+    The reward is the env's. Under another objective, its value takes the min-rate's place. Where
+    UEs come and go, only those present count, and in a slot with nobody all actions are the same.
+
+    Args:
+        env: `UDNHandover-v0`, with its own actions.
 
     Attributes:
-        candidates: (13, n_ues) the associations on offer.
+        candidates: `(13, n_ues)` the associations on offer, with -1 for an absent UE.
     """
 
     def __init__(self, env: gym.Env) -> None:
@@ -63,10 +75,12 @@ class Shortlist(gym.Wrapper, gym.utils.RecordConstructorArgs):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None, **keywords: Any
     ) -> tuple[Float32Array, dict[str, Any]]:
+        """Reset the env, and show the first slot's shortlist."""
         _, info = self.env.reset(seed=seed, options=options, **keywords)
         return self._offer(), info
 
     def step(self, action: Any) -> Any:
+        """Play the association `candidates[action]`, and show the next slot's shortlist."""
         if self.candidates is None:
             raise gym.error.ResetNeeded("Call reset() first.")
         if action not in self.action_space:
@@ -82,23 +96,29 @@ class Shortlist(gym.Wrapper, gym.utils.RecordConstructorArgs):
             np.abs(rows).max() <= 1
             and not rows[:, :, _REWARD].max(axis=1).any()  # the best reward, less itself
             and not rows[:, 0, _MOVED].any()
-            and (rows[:, :, _ACTIVE] > 0).all()
+            and ((rows[:, :, _ACTIVE] > 0) | (rows == _NOBODY).all(axis=(1, 2))[:, None]).all()
             and (rows[:, :, _LEVEL] == rows[:, :1, _LEVEL]).all()
         )
 
     def _offer(self) -> Float32Array:
         core: Any = self.unwrapped
-        self.candidates, features = shortlist(core.measured)
+        measured, n_ues = core.measured, core.trace.n_ues
+        self.candidates, features = shortlist(measured)
+        if measured.n_ues < n_ues:
+            listed, self.candidates = self.candidates, np.full((N_CANDIDATES, n_ues), -1)
+            self.candidates[:, measured.ues] = listed
         return features.ravel()
 
 
 def shortlist(network: Measured) -> tuple[IntArray, Float32Array]:
     """The associations on offer, and their features."""
+    if not network.n_ues:
+        return np.empty((N_CANDIDATES, 0), np.int64), np.tile(_NOBODY, (N_CANDIDATES, 1))
     found, _ = candidates(
         guesses_for(network, network.snr[:, :, None], network.snr, network.handover_cost)
     )
-    slots = np.maximum(len(network.history) - 1 - np.arange(_SLOTS), 0)
-    recent = network.history[slots].transpose(1, 2, 0)
+    history = network.recent(_SLOTS)
+    recent = history[np.maximum(len(history) - 1 - np.arange(_SLOTS), 0)].transpose(1, 2, 0)
     recent[:, :, 0] = network.snr
     guesses = guesses_for(network, recent, network.snr, network.handover_cost)
     listed = _pick(found, guesses.current, network.n_ans)
@@ -111,7 +131,10 @@ def shortlist(network: Measured) -> tuple[IntArray, Float32Array]:
 
 
 def best_measured(network: Measured) -> IntArray:
-    """The association on the shortlist with the best measured reward. It shows what is learned."""
+    """Take the association on the `Shortlist` that has the best measured reward.
+
+    Report it beside a policy that was trained on the shortlist: the difference is what was learned.
+    """
     check_measured("best_measured", network)
     listed, features = shortlist(network)
     return listed[features[:, _REWARD].argmax()]

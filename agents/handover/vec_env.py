@@ -11,10 +11,18 @@ _SLOTS_IN_SPACES = 3  # the bounds of an env's spaces take as much as so many sl
 
 
 class SharedVecEnv(SlotVecEnv):
-    """`n_traces` episodes of `udn_gym.parallel_env`, with its arguments, as one batch of UEs.
+    """A Stable-Baselines3 `VecEnv` in which all UEs of several traces share one policy.
 
-    SB3 sees n_traces x n_ues envs, each with one UE's observation and action, and the reward that
-    all UEs of its trace share. `oracle.score` plays such a model against the usual optimum.
+    SB3 sees `n_traces * n_ues` envs. Each has one UE's observation and action, as in
+    `udn_gym.parallel_env`, and the reward that all UEs of its trace share. `oracle.score` plays
+    such a model against the usual optimum.
+
+    Where UEs come and go, an absent UE keeps its row, and its action is ignored. All ANs look the
+    same in that row, so it gives the actor of `SharedPolicy` no gradient.
+
+    Args:
+        n_traces: how many episodes run side by side.
+        **keywords: the arguments of `udn_gym.parallel_env`.
     """
 
     def __init__(self, n_traces: int = 1, **keywords: Any) -> None:
@@ -27,5 +35,5 @@ class SharedVecEnv(SlotVecEnv):
     def _play(self, episodes: list[Any]) -> list[float]:
         associations = check_actions(self._actions, self.num_envs).reshape(len(episodes), -1)
         for episode, association in zip(episodes, associations, strict=True):
-            episode.trace.check_association(association)
+            episode.checked(association)
         return [episode.step(each) for episode, each in zip(episodes, associations, strict=True)]

@@ -17,7 +17,7 @@ from oracle.heuristics.balance import (
 )
 from oracle.heuristics.levels import level_of
 from oracle.heuristics.load_walk import LoadWalk
-from oracle.heuristics.rules import switch_off_by_value
+from oracle.heuristics.rules import for_nobody, switch_off_by_value
 from oracle.slices import Clock
 from udn_gym.model.network import Network
 from udn_gym.model.objectives import MinRate
@@ -35,10 +35,13 @@ def greedy(network: Network) -> IntArray:
 
 
 def switch_off(network: Network) -> IntArray:
-    """Switch ANs off one at a time, always the one whose loss is best, and keep the best set.
+    """Switch ANs off one at a time, and return the best association that was met on the way.
 
-    UEs take their strongest active AN.
+    Each step switches off the AN without which the value is highest. UEs take their strongest
+    active AN.
     """
+    if not network.n_ues:
+        return for_nobody()
     if not network.objective.is_default:
         return switch_off_by_value(network)
     state = (by_an(network), network.antennas, nobody_pinned(network))
@@ -50,11 +53,14 @@ def switch_off(network: Network) -> IntArray:
 
 
 def local_search(network: Network) -> IntArray:
-    """Anneal the set of active ANs, balancing each by moves of single UEs; then the ANs' loads.
+    """Search for a good association by simulated annealing.
 
-    It follows the network's objective. The effort is fixed by the network's size, so the result
-    is the same on every run.
+    It first anneals the set of active ANs, and balances each set by moves of single UEs. Then it
+    anneals the ANs' loads. It follows the network's objective. The effort is fixed by the network's
+    size, so the result is the same on every run.
     """
+    if not network.n_ues:
+        return for_nobody()
     return anneal(network, Clock(None))
 
 

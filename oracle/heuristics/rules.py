@@ -11,8 +11,15 @@ _ROUNDS = 300  # of `pricing`
 _FIRST_STEP = 0.1  # of a price, in log rate, for an AN whose demand is off by the mean load
 
 
+def for_nobody() -> IntArray:
+    """An agent's answer for a slot of a trace in which no UE is present."""
+    return np.empty(0, np.int64)
+
+
 def best_single(network: Network) -> IntArray:
     """All UEs take the one AN that gives the best value, the first of them in a tie."""
+    if not network.n_ues:
+        return for_nobody()
     return _best_of(network, np.arange(network.n_ans)[:, None].repeat(network.n_ues, axis=1))
 
 
@@ -36,9 +43,10 @@ def switch_off_by_value(network: Network) -> IntArray:
 def pricing(network: Network) -> IntArray:
     """Load-aware pricing, after Ye et al. 2013 (arXiv 1205.2833), with the interference fixed.
 
-    In each round, a UE takes the AN with the highest log(c) - price, where c is its rate alone on
+    In each round, a UE takes the AN with the highest `log(c) - price`, where c is its rate alone on
     that AN while all other ANs interfere. An AN supplies the load S with the highest
-    S x (price + log share(S)). Its price then rises with demand less supply, by shrinking steps.
+    `S * (price + log(share(S)))`. Its price then rises with demand less supply, by steps that
+    shrink from round to round.
 
     In the paper, UEs share an AN's time, so share(S) = 1 / S. Here they share its antennas, which
     costs far less, and 1 / S would push UEs onto poor links. So share(S) is the part of c that our
@@ -47,6 +55,8 @@ def pricing(network: Network) -> IntArray:
     The prices aim at proportional fairness. The round with the best value under the network's own
     objective is returned, and the first round is `greedy`.
     """
+    if not network.n_ues:
+        return for_nobody()
     sinr = network.snr / (1 + network.snr @ (1 - np.eye(network.n_ans)))
     loads = np.arange(min(network.n_ues, network.antennas) + 1)
     gains = gain_table(network.n_ues, network.antennas)[loads]

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from oracle.heuristics.baselines import switch_off
+from oracle.heuristics.rules import for_nobody
 from oracle.hindsight.links import packed, unpacked
 from oracle.hindsight.passes import new_step, start_pool
 from udn_gym import Measured, Network, Trace
 from udn_gym.handover.measured import check_measured
-from udn_gym.support.arrays import FloatArray, IntArray
+from udn_gym.model.problem import frozen
+from udn_gym.support.arrays import BoolArray, FloatArray, IntArray
 from udn_gym.support.checks import not_negative
-from udn_gym.support.compiled import kernel
+from udn_gym.support.compiled import kernel, kernel_in_place
 
 COMPILES = "the search over time"
 
@@ -30,6 +32,8 @@ def replan(network: Measured) -> IntArray:
     Exact up to 500 links. Beyond that it is the best of a local search and a short exact one.
     """
     check_measured("replan", network)
+    if not network.n_ues:
+        return for_nobody()
     sources = start_pool(network.association, network.n_ans)
     step = new_step(network, network.snr, network.handover_cost, 0.0, sources)
     list(step.stay())
@@ -44,16 +48,18 @@ def replan(network: Measured) -> IntArray:
 
 @dataclass(frozen=True)
 class A3:
-    """3GPP's event A3: a UE hands over once another AN has long enough been clearly stronger.
+    """3GPP's event A3: a UE hands over once another AN has been clearly stronger for a while.
 
-    This is the bare rule, on the SNRs as measured. It leaves out 3GPP's filtering of measurements,
-    cell offsets, and link failures: a handover always succeeds, and no UE has to reconnect.
+    `agents.a3(...)` makes the agent. This is the bare rule, on the SNRs as measured. It leaves out
+    3GPP's filtering of measurements, cell offsets, and radio link failures: a handover always
+    succeeds, and no UE has to reconnect.
 
     Attributes:
-        hysteresis_db: by more than this, that AN must exceed the UE's own.
-        time_to_trigger_s: in all measurements of so long a time; 0 asks only the newest. Of
-            several such ANs, the UE takes the strongest. The time is rounded to the nearest whole
-            number of slots, with a warning if that changes it. It starts anew after a handover:
+        hysteresis_db: the other AN must be stronger than the UE's own by more than this. Of
+            several such ANs, the UE takes the strongest.
+        time_to_trigger_s: it must be so in all measurements of this long a time; 0 asks only the
+            newest. The time is rounded to the nearest whole number of slots, with a warning if
+            that changes it. The timer starts when the UE arrives, and anew after each handover:
             only measurements that arrive later count.
     """
 
@@ -71,13 +77,19 @@ class A3:
         check_measured("A3", network)
         association = network.association.copy()
         ratio, count = self._rule(network.slot_s)
-        dwell = np.full(network.n_ues, count) if network.dwell is None else network.dwell
-        _hand_over(network.history, association, dwell, ratio, count)
+        _hand_over(network._last_rows(count), association, ratio)
+        if count > 1:
+            dwell = count if network.dwell is None else network.dwell
+            waiting = np.minimum(dwell, network.own_slots) < count
+            association[waiting] = network.association[waiting]
         return association
 
     def schedule(self, trace: Trace) -> IntArray:
-        """`udn_gym.play(self, trace)`, in one compiled call."""
-        return _schedule(trace.snr, trace.start, trace.delay, *self._rule(trace.slot_s))
+        """The same schedule as `udn_gym.play(agent, trace)`, but much faster."""
+        present = trace.present
+        if present is None:
+            present = frozen(np.ones(trace.snr.shape[:2]), np.bool_)
+        return _schedule(trace.snr, present, trace.delay, *self._rule(trace.slot_s))
 
     @property
     def __name__(self) -> str:
@@ -103,31 +115,44 @@ def _whole_slots(time_to_trigger_s: float, slot_s: float) -> int:
     return slots
 
 
-@kernel
-def _hand_over(
-    history: FloatArray, association: IntArray, dwell: IntArray, ratio: float, count: int
-) -> None:
-    newest, n_ans = len(history) - 1, history.shape[2]
-    for ue in range(len(association) if count <= len(history) else 0):
-        own = association[ue]
-        # One measurement has arrived for each slot on this AN. Without a timer, the newest will do.
-        if count > 1 and dwell[ue] < count:
-            continue
-        for an in range(n_ans):
-            triggered = history[newest, ue, an] > history[newest, ue, association[ue]]
-            for slot in range(newest, newest - count, -1):
-                triggered = triggered and history[slot, ue, an] > ratio * history[slot, ue, own]
-            if triggered:
-                association[ue] = an
+@kernel_in_place
+def _target(recent: FloatArray, ue: int, own: int, ratio: float) -> int:
+    """The strongest AN that exceeds the UE's own in all of these measurements, or else its own."""
+    newest, target = len(recent) - 1, own
+    for an in range(recent.shape[2]):
+        triggered = recent[newest, ue, an] > recent[newest, ue, target]
+        for slot in range(len(recent)):
+            triggered = triggered and recent[slot, ue, an] > ratio * recent[slot, ue, own]
+        if triggered:
+            target = an
+    return target
+
+
+@kernel_in_place
+def _hand_over(recent: FloatArray, association: IntArray, ratio: float) -> None:
+    for ue in range(len(association)):
+        association[ue] = _target(recent, ue, association[ue], ratio)
 
 
 @kernel
-def _schedule(snr: FloatArray, start: IntArray, delay: int, ratio: float, count: int) -> IntArray:
-    schedule, association = np.empty((len(snr), len(start)), np.int64), start.copy()
-    dwell = np.zeros(len(start), np.int64)
-    for slot in range(len(snr)):
-        _hand_over(snr[: max(slot - delay, 0) + 1], association, dwell, ratio, count)
-        for ue in range(len(start)):
-            stayed = slot > 0 and association[ue] == schedule[slot - 1, ue]
-            schedule[slot, ue], dwell[ue] = association[ue], dwell[ue] + 1 if stayed else 1
+def _schedule(
+    snr: FloatArray, present: BoolArray, delay: int, ratio: float, count: int
+) -> IntArray:
+    schedule = np.empty(present.shape, np.int64)
+    for ue in range(present.shape[1]):
+        an, arrival, on_an_since = -1, 0, 0
+        for slot in range(len(snr)):
+            if not present[slot, ue]:
+                schedule[slot, ue] = an = -1
+                continue
+            if an < 0:
+                an, arrival, on_an_since = 0, slot, slot
+                for other in range(snr.shape[2]):
+                    an = other if snr[slot, ue, other] > snr[slot, ue, an] else an
+            end = max(slot - delay, arrival) + 1
+            # One measurement has arrived for each slot on this AN. Without a timer, one will do.
+            if count == 1 or min(slot - on_an_since, end - arrival) >= count:
+                target = _target(snr[end - count : end], ue, an, ratio)
+                an, on_an_since = target, on_an_since if target == an else slot
+            schedule[slot, ue] = an
     return schedule

@@ -31,20 +31,25 @@ class _OneProblem(Proctor):
 
 
 class SB3Agent:
-    """A model with `predict`, as a function: Network to association, or Trace to schedule.
+    """Play a model that has Stable-Baselines3's `predict` through the env of its task.
 
-    It acts deterministically, and gets the action masks if `predict` takes them. A model that
-    still holds its training env is played behind copies of that env's wrappers and VecNormalize.
-    A model loaded from a file has lost them, so give them here; only `Shortlist` is remembered.
-    Where that is not enough, play the model in your own loop, on an `Exam`.
+    Called with a `Network`, it returns an association, and with a `Trace` or a `Traffic` a
+    schedule. The model acts deterministically, and gets the action masks if `predict` takes them.
+    As in training, it is asked at every step of the env, also in a slot with no UE.
+
+    A model must be scored with the same wrappers that it was trained with. If it still holds its
+    training env, copies of that env's wrappers and `VecNormalize` are used. A model that was loaded
+    from a file has lost them, so give them here; only `Shortlist` is remembered. Where that is not
+    enough, play the model in your own loop, on an `Exam`.
 
     Args:
+        model: anything with `predict`.
         wrapper: a function that wraps a Gymnasium env as in training.
-        normalize: the VecNormalize of training. Its statistics are used and not changed.
-        unwrapped: your word that nothing changed its observations, actions or masks in training.
+        normalize: the `VecNormalize` of training. Its statistics are used and not changed.
+        unwrapped: True states that nothing changed the observations, actions or masks in training.
 
     Attributes:
-        played: what it is played behind, in words. Reports record it.
+        played: which wrappers the model is played with, in words. Reports record it.
     """
 
     def __init__(
@@ -181,12 +186,15 @@ def from_policy(
     *,
     masks: bool = False,
 ) -> SB3Agent:
-    """An agent from a function of one observation that returns the action, as in CleanRL.
+    """Make an agent for `score` from a function that maps one observation to an action.
+
+    This is how to score a policy that is written by hand, as in CleanRL.
 
     Args:
         policy: takes a NumPy observation without a batch axis, from any task's env.
         wrapper: a function that wraps the env as in training, such as `agents.Shortlist`.
-        masks: call `policy(observation, mask)`, with False for full ANs.
+        masks: if True, the call is `policy(observation, mask)`, where the mask is False for ANs
+            that are full.
     """
     if not callable(policy):
         raise ValueError(f"policy must be a function of an observation, not {policy!r}.")

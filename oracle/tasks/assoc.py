@@ -44,7 +44,7 @@ class Assoc(Task):
         write_milp(problem, path, method)
 
     def expected_seconds(self, problem: Network) -> float:
-        return seconds_a_network(problem)
+        return seconds_a_network(problem, problem.n_ues)
 
     def value(self, problem: Network, choice: IntArray) -> float:
         return problem.value(choice)
@@ -89,6 +89,6 @@ class Assoc(Task):
         return (problem.n_ues,)
 
 
-def seconds_a_network(problem: Any) -> float:
-    for_min_rate = 1e-8 * problem.n_ues**2 * 1.35 ** min(problem.n_ans, 60) + 1e-5
+def seconds_a_network(problem: Any, n_ues: int) -> float:
+    for_min_rate = 1e-8 * n_ues**2 * 1.35 ** min(problem.n_ans, 60) + 1e-5
     return for_min_rate * (1 if problem.objective.is_default else 10)

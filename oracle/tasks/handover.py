@@ -30,8 +30,8 @@ class Handover(Task):
     )
     in_hindsight = True
     remark = (
-        "The oracle sees every slot in advance, so no agent can reach gap 0. Handovers and "
-        "ping-pongs are for each UE and slot."
+        "The optimum is found with every slot known in advance, so no agent can reach gap 0. "
+        "Handovers and ping-pongs are for each UE and slot in which it is present."
     )
     replan = staticmethod(replan)
     pack, unpack = staticmethod(pack_traces), staticmethod(unpack_traces)
@@ -49,8 +49,9 @@ class Handover(Task):
         return solve_trace(problem, time_limit, progress)
 
     def expected_seconds(self, problem: Trace) -> float:
-        tangle = 15 ** min(problem.n_ues * problem.handover_cost, 5)
-        return seconds_a_network(problem) * problem.n_slots * tangle
+        n_ues = problem.most_present
+        tangle = 15 ** min(n_ues * problem.handover_cost, 5)
+        return seconds_a_network(problem, n_ues) * problem.n_slots * tangle
 
     def value(self, problem: Trace, choice: IntArray) -> float:
         return problem.mean_reward(choice)
@@ -64,21 +65,23 @@ class Handover(Task):
         return play(agent, problem)
 
     def count_decisions(self, choice: Any) -> int:
-        return len(choice)
+        """The slots in which somebody is present; at least one, since times are divided by it."""
+        return max(sum(ans[0] >= 0 or max(ans) >= 0 for ans in choice), 1)
 
     def measure(self, problem: Trace, choice: IntArray) -> dict[str, float]:
-        ans = np.vstack([problem.start, choice])
-        moves = ans[1:] != ans[:-1]
+        ans, before = problem.check_schedule(choice), problem.before(choice)
+        moves, present = ans != before, ans >= 0
+        ue_slots = int(present.sum()) or 1
         measures = {
             "min_rates": float(problem.min_rates(choice).mean()),
-            "active_ans": 1 + np.count_nonzero(np.diff(np.sort(choice))) / len(choice),
+            "active_ans": float(problem.active_ans(choice).mean()),
             "rewards": problem.mean_reward(choice),
-            "handovers": float(moves.mean()),
-            "ping_pongs": np.count_nonzero(moves[1:] & (ans[2:] == ans[:-2])) / choice.size,
+            "handovers": np.count_nonzero(moves) / ue_slots,
+            "ping_pongs": np.count_nonzero(moves[1:] & (ans[1:] == before[:-1])) / ue_slots,
         }
         if not problem.objective.is_default:
             measures["values"] = problem.values(choice).mean()
-            measures["mean_rates"] = problem.rates(choice).mean()
+            measures["mean_rates"] = problem.rates(choice)[present].sum() / ue_slots
         return measures
 
     def form_of(self, observation_space: Any, action_space: Any) -> Form | None:

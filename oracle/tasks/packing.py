@@ -31,6 +31,11 @@ def unpack_networks(arrays: Arrays) -> list[Network]:
 
 def pack_traces(problems: Sequence[Trace]) -> Arrays:
     """Traces of one shape. Each SNR is one of a few levels, and only its steps are kept."""
+    for index in (index for index, trace in enumerate(problems) if trace.present is not None):
+        raise ValueError(
+            f"A suite's file cannot say which UEs are present, and trace {index} has `present`. "
+            "Score such traces as a list, with cache= to keep their optima."
+        )
     levels, indices = np.unique(_exact_float32(problems), return_inverse=True)
     if len(levels) > _MOST_LEVELS or len({trace.snr.shape for trace in problems}) > 1:
         raise ValueError("A suite's traces need one shape, and SNRs in steps such as 0.1 dB.")

@@ -38,10 +38,15 @@ def common_task(problems: Sequence[Any]) -> Task:
 
 
 def replan(network: Any) -> Any:
-    """Solve again in every slot, on what has been measured of a trace or of a traffic.
+    """Solve the problem again in every slot, as if the newest measurement still held.
 
-    It takes the best measured value, less the cost of the handovers or of waking. That is exact up
-    to 500 links of a trace, and on a site of up to 14 ANs; beyond, it is a local search.
+    It takes the choice with the best measured value, less the cost of its handovers or of waking
+    ANs. On a trace, that is exact up to 500 links of the UEs that are present, unless one slot
+    takes more than about 10 s. On a traffic, it is exact up to 14 ANs. Beyond these sizes it is a
+    local search.
+
+    Args:
+        network: a `Measured` of the handover task, or a `MeasuredTraffic` of the sleep task.
     """
     having = [(task, task.replan) for task in TASKS.values() if task.replan is not None]
     own = (agent for task, agent in having if isinstance(network, task.shown))

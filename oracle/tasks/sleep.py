@@ -30,8 +30,8 @@ class Sleep(Task):
     )
     in_hindsight = optimum_row = True
     remark = (
-        "The oracle sees every slot in advance, so no agent can reach gap 0. Satisfied is a share "
-        "of all users, and wake-ups are for a whole period, such as a day."
+        "The optimum is found with every slot known in advance, so no agent can reach gap 0. "
+        "Satisfied is a share of all users, and wake-ups are for a whole period, such as a day."
     )
     replan = staticmethod(replan)
     pack, unpack = staticmethod(pack_traffic), staticmethod(unpack_traffic)

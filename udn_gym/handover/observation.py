@@ -7,15 +7,18 @@ from gymnasium import spaces
 
 from udn_gym.assoc.observation import squash
 from udn_gym.handover.episode import Episode
+from udn_gym.handover.visits import Visits
 from udn_gym.model.rates import mimo_gain
+from udn_gym.model.trace import Trace
 from udn_gym.support.arrays import Float32Array, FloatArray, IntArray
 from udn_gym.support.compiled import kernel_in_place
 
 COMPILES = "the handover environment"
 
-RECENT = 4  # slots; until so many are measured, slot 0 repeats
+RECENT = 4  # slots; until so many are measured, a UE's first slot repeats
 PER_AN = RECENT + 3  # in a UE's own observation: its SNRs, its AN, the load and its prospect
 N_RULES = 3  # antennas L as L / (L + 100), handover cost c as c / (c + 1), age a as a / (a + 1)
+_ABSENT = (*[-1] * RECENT, 0, 0, -1)  # the PER_AN entries of an absent UE
 
 
 class View(NamedTuple):
@@ -42,11 +45,13 @@ class View(NamedTuple):
     def could_show(self, observations: np.ndarray) -> bool:
         """False if a batch cannot be "central" or "shared", as after a wrapper has changed it."""
         rows = {"central": self.n_ues, "shared": 1}[self.name]
-        size = rows * self.n_ans
-        association = observations[:, RECENT * size : (RECENT + 1) * size].reshape(-1, self.n_ans)
-        one_hot = np.isin(association, (0, 1)).all() and (association.sum(axis=1) == 1).all()
+        blocks = observations[:, : (RECENT + 1) * rows * self.n_ans]
+        blocks = blocks.reshape(-1, RECENT + 1, rows, self.n_ans)
+        association, linked = blocks[:, RECENT], (blocks[:, :RECENT] > -1).any(axis=(1, 3))
+        on = association.sum(axis=2)  # 0 for an absent UE, which has no link either
+        one_hot = np.isin(association, (0, 1)).all() and ((linked <= on) & (on <= 1)).all()
         if self.name == "central":
-            shares = association.reshape(-1, rows, self.n_ans).mean(axis=1)
+            shares = association.sum(axis=1) / np.maximum(on.sum(axis=1, keepdims=True), 1)
             one_hot &= np.allclose(shares, observations[:, -self.n_ans - N_RULES : -N_RULES])
         return bool(one_hot and np.abs(observations).max() <= 1)
 
@@ -60,12 +65,11 @@ def local_space(n_ues: int, n_ans: int) -> spaces.Space:
 
 
 class Observer:
-    """Observations of one episode."""
+    """Observations of one episode, in which all UEs are always present."""
 
     def __init__(self, episode: Episode) -> None:
         self._episode = episode
-        with np.errstate(divide="ignore"):
-            self._log_snr = np.log10(episode.trace.snr)
+        self._log_snr = _log10(episode.trace.snr)
 
     def central(self) -> Float32Array:
         """SNRs (RECENT, n_ues, n_ans), newest first; association (n_ues, n_ans); loads; rules."""
@@ -73,7 +77,7 @@ class Observer:
         _, n_ues, n_ans = self._log_snr.shape
         seen = np.zeros((RECENT + 1) * n_ues * n_ans + n_ans + N_RULES, np.float32)
         _fill_central(self._log_snr, episode.newest, episode.association, episode.loads, seen)
-        seen[-N_RULES:] = self._rules()
+        seen[-N_RULES:] = _rules(episode.trace, episode.slot - episode.newest)
         return seen
 
     def local(self) -> Float32Array:
@@ -84,14 +88,63 @@ class Observer:
         state = episode.association, episode.loads
         _fill_local(self._log_snr, episode.newest, *state, seen)
         _fill_prospects(trace.snr[episode.newest], trace.antennas, *state, seen[:, RECENT + 2])
-        rules = np.broadcast_to(np.float32(self._rules()), (n_ues, N_RULES))
+        rules = np.array(_rules(trace, episode.slot - episode.newest), np.float32)
+        rules = np.broadcast_to(rules, (n_ues, N_RULES))
         return np.concatenate([seen.reshape(n_ues, -1), rules], axis=1)
 
-    def _rules(self) -> Any:
-        episode = self._episode
-        antennas, cost = episode.trace.antennas, episode.trace.handover_cost
-        age = episode.slot - episode.newest
-        return antennas / (antennas + 100), cost / (cost + 1), age / (age + 1)
+
+class VisitsObserver:
+    """The same where UEs come and go: what those present would see alone, each in its own row.
+
+    An absent UE has no links and no AN, and in its own observation no loads either.
+    """
+
+    def __init__(self, episode: Episode, visits: Visits) -> None:
+        self._episode, self._visits = episode, visits
+
+    def central(self) -> Float32Array:
+        trace, ues = self._episode.trace, self._visits.ues
+        tail = trace.n_ans + N_RULES
+        seen = np.full((RECENT + 1) * trace.n_ues * trace.n_ans + tail, -1, np.float32)
+        seen[RECENT * trace.n_ues * trace.n_ans :] = 0
+        if len(ues):
+            alone = np.zeros((RECENT + 1) * len(ues) * trace.n_ans + tail, np.float32)
+            _fill_central(_log10(self._visits.recent(RECENT)), RECENT - 1, *self._state(), alone)
+            blocks = seen[:-tail].reshape(RECENT + 1, trace.n_ues, -1)
+            blocks[:, ues] = alone[:-tail].reshape(RECENT + 1, len(ues), -1)
+            seen[-tail:] = alone[-tail:]
+        seen[-N_RULES:] = _rules(trace, self._visits.ages.max(initial=0))
+        return seen
+
+    def local(self) -> Float32Array:
+        trace, ues = self._episode.trace, self._visits.ues
+        snr, state = self._visits.recent(RECENT), self._state()
+        snr.flags.writeable = False  # as a trace's, for which the kernel is compiled
+        alone = np.zeros((len(ues), PER_AN, trace.n_ans), np.float32)
+        _fill_local(_log10(snr), RECENT - 1, *state, alone)
+        _fill_prospects(snr[-1], trace.antennas, *state, alone[:, RECENT + 2])
+        seen = np.empty((trace.n_ues, PER_AN * trace.n_ans + N_RULES), np.float32)
+        seen[:] = *np.repeat(_ABSENT, trace.n_ans), *_rules(trace, 0)
+        seen[ues, :-N_RULES] = alone.reshape(len(ues), PER_AN * trace.n_ans)
+        seen[ues, -1] = _rules(trace, self._visits.ages)[-1]
+        return seen
+
+    def _state(self) -> tuple[IntArray, IntArray]:
+        return self._episode.association[self._visits.ues], self._episode.loads
+
+
+def observer_of(episode: Episode) -> Observer | VisitsObserver:
+    return Observer(episode) if episode.visits is None else VisitsObserver(episode, episode.visits)
+
+
+def _rules(trace: Trace, age: Any) -> Any:
+    antennas, cost = trace.antennas, trace.handover_cost
+    return antennas / (antennas + 100), cost / (cost + 1), age / (age + 1)
+
+
+def _log10(snr: FloatArray) -> FloatArray:
+    with np.errstate(divide="ignore"):
+        return np.log10(snr)
 
 
 @kernel_in_place

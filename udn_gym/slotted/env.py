@@ -33,7 +33,12 @@ class SlotEnv(HasScenario, gym.Env[Float32Array, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Float32Array, dict[str, Any]]:
-        """Start on a new problem, or on the one in `options`, under "trace" or "traffic"."""
+        """Start an episode, and return its first observation and info.
+
+        Args:
+            seed: makes this and the following problems repeatable.
+            options: `{"trace": trace}` or `{"traffic": traffic}` plays that one, not a new one.
+        """
         super().reset(seed=seed)
         episode = self._setting.start(self.np_random, options)
         _, observer = self._under_way = episode, self._observer_class(episode)
@@ -42,6 +47,7 @@ class SlotEnv(HasScenario, gym.Env[Float32Array, Any]):
         return observer.central(), episode.info()
 
     def step(self, action: Any) -> tuple[Float32Array, float, bool, bool, dict[str, Any]]:
+        """Play one slot. Returns the observation, reward, terminated, truncated and info."""
         episode, observer = self._started()
         reward = episode.step(action)
         if self.render_mode == "human":
@@ -49,6 +55,7 @@ class SlotEnv(HasScenario, gym.Env[Float32Array, Any]):
         return observer.central(), reward, False, episode.done, episode.info()
 
     def render(self) -> Any:
+        """Show the slot that was played last, in the env's `render_mode`."""
         return self._viewer.show(**self._started()[0].scene())
 
     def close(self) -> None:

@@ -43,7 +43,11 @@ class SlotParallelEnv(HasScenario, ParallelEnv):
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[ByAgent, ByAgent]:
-        """Start on a new problem, or on the one in `options`, as the central env does."""
+        """Start on a new problem, or on the one in `options`, as the central env does.
+
+        Returns:
+            Each agent's observation, and each agent's info.
+        """
         if options == {"options": 1}:  # PettingZoo's own API test demands that this is accepted
             options = None
         self._state, info = self.central.reset(seed=seed, options=options)
@@ -51,8 +55,16 @@ class SlotParallelEnv(HasScenario, ParallelEnv):
         return self._observations(), self._infos(info)
 
     def step(self, actions: ByAgent) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+        """Play one slot, with an action for each agent by its name.
+
+        Returns:
+            The observations, rewards, terminations, truncations and infos, each by agent.
+        """
         names = self.possible_agents
-        if self.agents and (odd := sorted(map(str, set(actions) ^ set(names)))):
+        given = set(actions)
+        if self.agents and (
+            odd := sorted(map(str, given.difference(names) | set(self._must_act()) - given))
+        ):
             fault = "has none" if odd[0] in names else "is no agent"
             raise ValueError(
                 f"A step takes an action for each {self._agent_kind}, and {odd[0]} {fault}."
@@ -65,6 +77,7 @@ class SlotParallelEnv(HasScenario, ParallelEnv):
         return self._observations(), rewards, ended, cut, self._infos(info)
 
     def state(self) -> Float32Array:
+        """The central env's observation, for a critic that may see everything."""
         if self._state is None:
             raise gym.error.ResetNeeded("Call reset() first.")
         return self._state.copy()
@@ -74,6 +87,10 @@ class SlotParallelEnv(HasScenario, ParallelEnv):
 
     def close(self) -> None:
         self.central.close()
+
+    def _must_act(self) -> list[str]:
+        """The agents whose action may not be left out of the next step."""
+        return self.agents
 
     def _observations(self) -> ByAgent:
         return dict(zip(self.possible_agents, self.central.local_observations(), strict=True))
