@@ -7,7 +7,7 @@ import pytest
 import torch
 from stable_baselines3 import PPO
 from stable_baselines3.common.env_checker import check_env
-from truth import KINDS, awkward_objective, awkward_trace, best_total_reward, coming_and_going
+from truth import KINDS, awkward_trace, best_total_reward, coming_and_going
 
 import agents
 import oracle
@@ -162,8 +162,7 @@ def test_the_measures_by_hand(tmp_path):
 
 
 def test_an_exam_and_the_cache_agree_with_score_and_the_truth(tmp_path, monkeypatch):
-    objective = awkward_objective(np.random.default_rng(1), MOVING.snr)
-    for trace in (VISITED, VISITED.replace(objective=objective)):
+    for trace in (VISITED, VISITED.replace(objective="proportional-fair")):
         scored = oracle.score(agents.hedge, [trace], cache=tmp_path / "cache")
         with monkeypatch.context() as patch:
             patch.setattr("oracle.sweeps.sweep.solve", None)
