@@ -32,7 +32,17 @@ def _classes() -> dict[str, Any]:
 
 
 def save(agent: Any, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Save a learned agent, or an SB3 model that was given `EquivariantPolicy`."""
+    """Save a learned agent in a folder, from which `load` opens it.
+
+    The folder gets two files. `weights.safetensors` holds the weights. `agent.json` holds the
+    format's version, the shape of the neural network and a checksum of the weights. An agent that
+    `train` saves also has its training settings there.
+
+    Args:
+        agent: An agent from `load` or `train`, or an SB3 model that uses `EquivariantPolicy`.
+        folder: The folder to write.
+        overwrite: Whether to replace an agent that is already there.
+    """
     policy = getattr(agent, "policy", None)
     if isinstance(policy, EquivariantPolicy):
         agent = EquivariantAgent(policy.net, trained_for=policy.objective)
@@ -64,7 +74,21 @@ def on_cpu(tensors: dict[str, torch.Tensor]) -> dict[str, torch.Tensor]:
 
 
 def load(folder: str | os.PathLike[str], samples: int = 1, seed: int = 0) -> LearnedAgent:
-    """Load a saved agent. With `samples` above 1, it returns the best of that many episodes."""
+    """Load an agent that `train` or `save` wrote.
+
+    Nothing is unpickled, so the files cannot run code. If the folder is damaged, or comes from a
+    newer version of this package, the error says so.
+
+    Args:
+        folder: The agent's folder.
+        samples: How many episodes an equivariant agent plays on each network, of which it returns
+            the best. The first takes the likeliest actions, and the others sample theirs. In
+            commands, write `FOLDER:16`.
+        seed: The seed of the agent's random choices.
+
+    Returns:
+        The agent. It also has the `predict` of Stable-Baselines3, so `evaluate_policy` accepts it.
+    """
     folder = Path(folder)
     for name in (DESCRIPTION, WEIGHTS):
         if not (folder / name).is_file():
@@ -96,10 +120,27 @@ def _rebuild(record: dict[str, Any], weights: bytes) -> LearnedAgent:
 
 
 def pretrained(samples: int = 1, seed: int = 0) -> EquivariantAgent:
-    """The shipped agent, for networks of any size. It calls neither the oracle nor local search."""
+    """The trained agent that we ship for the association task, for networks of any size.
+
+    It is an equivariant neural network that imitated the oracle on simulated drops, under the
+    min-rate. When it plays, it calls neither the oracle nor local search.
+
+    Args:
+        samples: How many episodes it plays on each network, of which it returns the best. The
+            first takes the likeliest actions, and the others sample theirs. In commands, write
+            `pretrained:16`.
+        seed: The seed for that sampling.
+    """
     return cast(EquivariantAgent, load(Path(__file__).parent / "weights", samples, seed))
 
 
 def pretrained_handover(seed: int = 0) -> ForecastAgent:
-    """The shipped agent of the handover task, for any size. It learned from simulation alone."""
+    """The trained agent that we ship for the handover task, for traces of any size.
+
+    It forecasts how each link will change, draws guesses at the next slot from that forecast, and
+    takes the association with the best mean reward. It learned from simulated traces alone.
+
+    Args:
+        seed: The seed for its guesses.
+    """
     return cast(ForecastAgent, load(Path(__file__).parent / "handover" / "weights", seed=seed))

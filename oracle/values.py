@@ -15,11 +15,17 @@ from udn_gym.support.checks import whole_number
 
 
 def action_values(network: Network, partial: ArrayLike, ue: int) -> FloatArray:
-    """For each AN, the best final value that is still reachable if `ue` takes it.
+    """For each AN, the best final value that can still be reached if a given UE takes that AN.
+
+    These are the optimal Q-values of the association task. Each one is an exact solve.
 
     Args:
-        partial: (n_ues,) the AN of each placed UE, and -1 for the others.
-        ue: a UE that is not placed yet.
+        network: The network, with its objective.
+        partial: The association so far: the AN of each placed UE, and -1 for each other UE.
+        ue: The number of a UE that is not placed yet.
+
+    Returns:
+        An array with one value for each AN.
     """
     check_network(network)
     pinned = network.check_association(partial, partial=True)

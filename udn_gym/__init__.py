@@ -68,12 +68,18 @@ __all__ = [
     "plot_traffic",
 ]
 
-# The shipped examples, which data/README.md describes: ray-traced gains in dB at positions and
-# along routes, the ANs' positions, and a made-up day of users at the positions.
+# The shipped examples. data/README.md gives their source and licence.
 MUNICH_GAINS = Path(__file__).parent / "data" / "munich_gain_db.csv"
+"""A file of ray-traced path gains in dB, from 12 ANs to 600 street positions in Munich."""
+
 MUNICH_ROUTES = Path(__file__).parent / "data" / "munich_routes.csv"
+"""A file of ray-traced path gains in dB, for 40 UEs that move through Munich for 100 s."""
+
 MUNICH_ANS = Path(__file__).parent / "data" / "munich_ans.csv"
+"""A file with the positions of the 12 ANs of the Munich examples."""
+
 MUNICH_USERS = Path(__file__).parent / "data" / "munich_users.csv"
+"""A file with one made-up day of users at the 600 Munich positions, for `load_traffic`."""
 
 
 if not TYPE_CHECKING:

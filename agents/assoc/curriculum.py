@@ -14,7 +14,16 @@ from udn_gym.scenarios.drops import NetworkSource
 
 @dataclass(frozen=True)
 class VariedScenarios:
-    """Simulated drops of many sizes, powers and geometries, from 4x2 to about 26x20."""
+    """The mixture of simulated scenarios that the pretrained agent learned from.
+
+    Give it to `Plan` as the scenario, or use `udn train --varied`. Its drops range from 4 UEs and
+    2 ANs to about 26 UEs and 20 ANs, with `snr_db` from 0 to 60. The antennas and the geometry
+    vary too, and some drops have blocked links. An environment cannot take it, since an
+    environment has one size.
+
+    Args:
+        objective: The objective of all the drops.
+    """
 
     objective: Any = MIN_RATE
 
@@ -22,6 +31,11 @@ class VariedScenarios:
         vars(self)["objective"] = as_objective(self.objective)
 
     def choose(self, rng: np.random.Generator) -> NetworkSource:
+        """Draw one scenario of the mixture. All its networks have the same size.
+
+        Args:
+            rng: The random generator, as from `np.random.default_rng`.
+        """
         family = rng.random()
         if family < 0.3:
             return _near_the_paper(rng, 10, min(int(rng.integers(2, 16)), 10), self.objective)
@@ -31,6 +45,11 @@ class VariedScenarios:
         return _far_from_it(rng, self.objective)
 
     def sample(self, rng: np.random.Generator) -> Network:
+        """Draw a scenario, and then one network from it.
+
+        Args:
+            rng: The random generator, as from `np.random.default_rng`.
+        """
         return self.choose(rng).sample(rng)
 
 

@@ -44,10 +44,29 @@ class _Heads(nn.Module):
 
 
 class EquivariantPolicy(OwnHeadsPolicy):
-    """A policy for `PPO`, `A2C` or `MaskablePPO` whose weights serve any number of UEs and ANs.
+    """The graph neural network of the pretrained agent, as a policy for Stable-Baselines3.
 
-    It decodes the observation, so that must reach it unchanged: normalise rewards only.
-    `policy_kwargs` may set `link_width`, `width`, `rounds`, and SB3's optimizer arguments.
+    Pass the class to `PPO`, `A2C` or `MaskablePPO` in place of `"MlpPolicy"`. The SB3 model fits
+    one size of network, but `agents.save` turns it into an agent for any number of UEs and ANs.
+
+    In each round, it passes messages between links, UEs and ANs, and pools them by their mean and
+    their maximum. So no weight depends on their number or their order. Its inputs include each
+    action's look-ahead, both as it is and with the best further AN switched on. Computing these
+    takes about `n_ues * n_ans ** 2` operations per step.
+
+    It decodes the observation of `UDNAssoc-v0`, which must therefore reach it unchanged. With
+    `VecNormalize`, pass `norm_obs=False`.
+
+    Args:
+        observation_space: The environment's observation space. SB3 passes it.
+        action_space: The environment's action space. SB3 passes it.
+        lr_schedule: The learning rate over time. SB3 passes it.
+        use_sde: SB3 passes it. It must be False, since the actions are discrete.
+        optimizer_class: The torch optimizer, which you can set in `policy_kwargs`.
+        optimizer_kwargs: The optimizer's arguments, which you can set in `policy_kwargs`.
+        **shape: The size of the neural network, which you can set in `policy_kwargs`.
+            `link_width` (32) is the length of each link's vector, `width` (64) is that of each
+            UE's and AN's vector, and `rounds` (4) is the number of rounds of messages.
     """
 
     def __init__(
@@ -77,12 +96,13 @@ class EquivariantPolicy(OwnHeadsPolicy):
 
     @property
     def net(self) -> EquivariantNet:
+        """The neural network itself, as a torch module."""
         heads: Any = self.mlp_extractor
         return heads.net
 
     @property
     def objective(self) -> Objective:
-        """That of the env that it was made for. Its look-ahead follows this."""
+        """The objective of the environment that it was made for, which its look-ahead uses."""
         return objective_in(self.observation_space)
 
     def _heads(self) -> nn.Module:

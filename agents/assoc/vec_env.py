@@ -13,9 +13,14 @@ from udn_gym.support.arrays import BoolArray, Float32Array
 
 
 class SB3VecEnv(BatchedVecEnv):
-    """`num_envs` episodes in one call, with masks. Takes `gym.make_vec`'s arguments.
+    """Many episodes of `UDNAssoc-v0` at once, as a fast `VecEnv` for Stable-Baselines3.
 
-    As SB3 expects, the step that ends the episodes also starts the next ones.
+    All episodes end together. As SB3 expects, the step that ends them also starts the next ones.
+    It has action masks, so MaskablePPO can use it.
+
+    Args:
+        num_envs: The number of episodes that run at once.
+        **keywords: The arguments of `udn_gym.UDNAssocEnv`, such as `dense_reward` or `n_ans`.
     """
 
     def __init__(self, num_envs: int = 1, **keywords: Any) -> None:
@@ -28,10 +33,12 @@ class SB3VecEnv(BatchedVecEnv):
         return [self._envs]
 
     def reset(self) -> Float32Array:
+        """Start new episodes, and return their first observations."""
         seeds, options = self._take_seeds_and_options()
         return self._start(seeds[0], _merged(options))
 
     def step_wait(self) -> VecEnvStepReturn:
+        """Take the actions given to `step_async`. SB3's `step` calls both."""
         observations, rewards, dones, _, _ = self._envs.step(self._actions)
         infos = self._infos()
         for info in infos:
@@ -43,14 +50,24 @@ class SB3VecEnv(BatchedVecEnv):
         return self._monitored(observations, rewards, dones, infos)
 
     def action_masks(self) -> BoolArray:
+        """Flags with shape `(num_envs, n_ans)`, which are False for full ANs."""
         return self._envs.action_masks()
 
     def get_images(self) -> Sequence[np.ndarray | None]:
+        """A picture of each episode, if `render_mode` is `"rgb_array"`."""
         return self._envs.render()
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **keywords: Any
     ) -> list[Any]:
+        """Call a method for each environment, as MaskablePPO does to get the masks.
+
+        Args:
+            method_name: The name of the method, such as `"action_masks"`.
+            *args: The method's positional arguments.
+            indices: Which environments to ask. By default all.
+            **keywords: The method's keyword arguments.
+        """
         if method_name != "action_masks" or args or keywords:
             return super().env_method(method_name, *args, indices=indices, **keywords)
         return list(self.action_masks()[list(self._get_indices(indices))])

@@ -28,14 +28,29 @@ def train(
     device: str = "cpu",
     progress: bool = True,
 ) -> LearnedAgent:
-    """Train an agent into `folder`, and return it.
+    """Train an agent, save it in a folder, and return it. `udn train` calls this.
+
+    Twenty times during the run, the agent is scored on validation problems that training never
+    draws. The learning curve goes to `curve.csv` and `curve.png` in the folder, and to
+    `tensorboard/` if TensorBoard is installed. The final weights are kept, even if earlier ones
+    scored better.
+
+    A checkpoint is written about every 15 seconds. It is replaced in one step, so a run that is
+    killed leaves a whole one. The command uses one torch thread unless `OMP_NUM_THREADS` is set.
 
     Args:
-        plan: the settings; by default `Plan()`, or with `resume` those of the checkpoint.
-        resume: go on from the folder's checkpoint. The result is that of an unbroken run.
-        overwrite: start again in a folder that holds a run. Its agent stays until the new one
-            is finished.
-        device: a torch device, such as "cuda".
+        folder: Where to write. A folder that already holds a run is refused, unless you give
+            `resume` or `overwrite`.
+        plan: What to train. The default is `Plan()`, or with `resume` the plan in the checkpoint.
+            A checkpoint cannot hold a scenario class of your own, so to resume with one, give the
+            same plan again.
+        resume: Whether to continue from the folder's checkpoint. On the CPU, this gives the same
+            weights as a run that was never interrupted.
+        overwrite: Whether to start again in a folder that holds a run. The old agent stays until
+            the new one is finished.
+        device: The torch device for the neural network, such as `"cuda"`. Its inputs and labels
+            are always computed on the CPU. Only the CPU is tested.
+        progress: Whether to show progress bars.
     """
     folder = Path(folder)
     where = _device(device)

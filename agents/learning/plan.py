@@ -26,18 +26,29 @@ class _UsualCount(int): ...
 
 @dataclass(frozen=True)
 class Plan:
-    """The settings of a training run. The scenario decides the task and the objective.
+    """The settings of a training run, for `train`.
 
-    Attributes:
-        scenario: any that an env takes, your own too; or VariedScenarios(), or VariedTraces().
-        method: "imitate" learns from the oracle's action values and "reinforce" from rewards
-            alone, both with the equivariant network. "ppo" is SB3's stock PPO("MlpPolicy").
-            On traces it is "forecast", which learns how links change. On traffic it is "ppo".
-        steps: environment steps.
-        rl_steps: further steps of "reinforce" after "imitate".
-        validation_networks: how many held-out networks the learning curve is measured on, or
-            traces or days, of which the default is 20.
-        start_from: to fine-tune: "pretrained", or the folder of a saved agent.
+    The scenario decides the task and the objective. The task decides which methods there are:
+
+    - `"imitate"`, the default for networks, trains the equivariant neural network on the oracle's
+      action values, in the states that the agent itself reaches. Any action that keeps the optimum
+      within reach counts as right, so ties do no harm. It takes up to 40 UEs and 24 ANs.
+    - `"reinforce"` trains the same neural network from rewards alone. It plays each network 16
+      times, and uses these episodes as each other's baseline.
+    - `"ppo"` trains `PPO("MlpPolicy")` of Stable-Baselines3, which fits one size only. On networks
+      it uses the dense reward. It is also the only method for traffic.
+    - `"forecast"` learns how links change over time. It is the only method for traces.
+
+    Args:
+        scenario: Where the training problems come from. It may be any scenario that an environment
+            takes, including your own, or `VariedScenarios()` or `VariedTraces()`.
+        method: One of the methods above. The default depends on the task.
+        steps: How many steps of the environment to train for.
+        rl_steps: How many further steps of `"reinforce"` follow `"imitate"`.
+        seed: The seed of the initial weights and of the training problems.
+        validation_networks: On how many validation problems the learning curve is measured. The
+            default is 200 networks, or 20 traces or days.
+        start_from: An agent to fine-tune: `"pretrained"`, or the folder of a saved agent.
     """
 
     scenario: Any = field(default_factory=Scenario)
@@ -85,23 +96,33 @@ class Plan:
 
     @property
     def task(self) -> Task:
+        """The description of the task that the scenario belongs to."""
         return TASKS[self._kind[0]]
 
     @property
     def objective(self) -> Objective:
+        """The objective of the scenario, for which the agent is trained."""
         return self._kind[1]
 
     @property
     def course(self) -> Course:
+        """The description of how agents of this task are trained and saved."""
         return courses()[self.task.name]
 
     def record(self) -> dict[str, Any]:
-        """The plan as JSON values. A site is named by its digest; `restore` needs its SNRs."""
+        """The plan as a dict for JSON. It names a site by its digest, and leaves out the data."""
         settings = {each.name: getattr(self, each.name) for each in fields(self)}
         return settings | {"scenario": record_of(self.scenario, self.objective)}
 
     @staticmethod
     def restore(record: dict[str, Any], site_snr: FloatArray | None) -> "Plan":
+        """Make a plan again from its `record`.
+
+        Args:
+            record: The result of `record`.
+            site_snr: The data of the scenario's site as a checkpoint stores it, or None if the
+                scenario is simulated.
+        """
         return Plan(**record | {"scenario": restored(record["scenario"], site_snr)})
 
 

@@ -13,7 +13,11 @@ from udn_gym.support.checks import not_negative, whole_number
 
 
 def all_on(measured: MeasuredTraffic) -> BoolArray:
-    """Keep every AN awake."""
+    """The agent of the sleep task that keeps every AN awake.
+
+    Args:
+        measured: What is known when the agent chooses.
+    """
     check_measured("all_on", measured)
     return np.ones(measured.n_ans, np.bool_)
 
@@ -30,11 +34,15 @@ def _named(name: str, agent: Any) -> str:
 
 @dataclass(frozen=True)
 class Threshold:
-    """Each AN counts the users for whom it is the strongest of all, and sleeps when they are few.
+    """Make an agent of the sleep task that puts an AN to sleep when few users are near it.
 
-    Attributes:
-        sleep_below: an awake AN goes to sleep with fewer users than this.
-        wake_above: a sleeping AN wakes with more users than this.
+    Each AN counts the users for whom it is the strongest of all ANs, whether awake or not. The
+    defaults were tuned on validation days of the default site. In commands, write `threshold`, or
+    for example `threshold:5:20` to give both arguments.
+
+    Args:
+        sleep_below: An awake AN goes to sleep if it counts fewer users than this.
+        wake_above: A sleeping AN wakes if it counts more users than this.
     """
 
     sleep_below: float = 9
@@ -62,11 +70,20 @@ class Threshold:
 
 @dataclass(frozen=True)
 class SmoothReplan:
-    """`replan` for traffic, on the mean reward of a few slots, and less afraid of waking an AN.
+    """Make an agent of the sleep task that is like `replan`, but looks at several slots.
 
-    Attributes:
-        n_slots: how many of the newest slots count.
-        wake_share: the share of `wake_cost` that it reckons with, as an AN is woken for many slots.
+    It takes the set of ANs with the best mean reward in the newest slots, minus a share of the
+    cost of waking. The defaults were tuned on validation days of the default site. In commands,
+    write `smooth-replan`, or for example `smooth-replan:2:0.5` to give both arguments.
+
+    This agent and `replan` try every set of ANs if the site has at most 14 ANs, and
+    `n_places * 2 ** n_ans` is at most 16.7 million. On a larger site, they switch one AN or swap
+    two for as long as that improves the reward.
+
+    Args:
+        n_slots: How many of the newest measured slots it averages over.
+        wake_share: The share of `wake_cost` that it counts. A share below 1 makes sense because a
+            woken AN usually stays awake for many slots.
     """
 
     n_slots: int = 3

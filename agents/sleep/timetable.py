@@ -19,16 +19,26 @@ _FORGOTTEN = 0.01  # the weight below which an older slot no longer counts
 
 
 class Timetable:
-    """Plan on the mean of past days, and correct that plan by how today differs from the mean.
+    """Make an agent of the sleep task that plans on past days, and corrects its plan for today.
 
-    Dynamic programming on the past days' mean rewards gives each set of awake ANs a value at each
-    time of day. The agent adds how much better than usual the set would have done in the newest
-    slots, and takes the best set after the cost of waking.
+    Dynamic programming on the mean rewards of the past days gives each set of awake ANs a value
+    at each time of day. The agent adds how much better than usual each set would have done in the
+    newest slots. It then takes the best set, after the cost of waking.
+
+    It values every set, so it refuses a site with more than 14 ANs, or on which
+    `n_places * 2 ** n_ans` is over 16.7 million. The defaults were tuned on validation days of the
+    default site.
+
+    In commands, `timetable` plans on 40 validation days of the made-up traffic, and
+    `timetable:FILE` plans on the traffic in that file.
 
     Args:
-        past_days: traffic on the same site and under the same rules, of any length.
-        trust: for how many slots today's difference is expected to last; 0 gives a fixed plan.
-        memory: the weight of each measured slot, as a share of the next one's.
+        past_days: One `Traffic` or a list of them, of any length. They must have the same site and
+            rules as the traffic to be played.
+        trust: For how many slots today's difference from the mean is expected to last. With 0, the
+            agent follows a fixed plan.
+        memory: How fast older slots are forgotten. Each measured slot weighs this many times as
+            much as the slot after it. It must be below 1.
     """
 
     __name__ = "timetable"

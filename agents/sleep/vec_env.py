@@ -22,17 +22,27 @@ class _Days(SlotVecEnv):
 
 
 class SleepVecEnv(_Days):
-    """`num_envs` episodes of `UDNSleep-v0`, with its arguments, as one batch for SB3."""
+    """Many episodes of `UDNSleep-v0` at once, as a `VecEnv` for Stable-Baselines3.
+
+    Args:
+        num_envs: The number of episodes that run at once.
+        **keywords: The arguments of `udn_gym.UDNSleepEnv`.
+    """
 
     def __init__(self, num_envs: int = 1, **keywords: Any) -> None:
         super().__init__(UDNSleepEnv, "num_envs", num_envs, keywords, shared=False)
 
 
 class SharedSleepVecEnv(_Days):
-    """`n_days` episodes of `udn_gym.parallel_sleep_env`, with its arguments, as one batch of ANs.
+    """A `VecEnv` with which Stable-Baselines3 trains one policy that all ANs share.
 
-    SB3 sees n_days x n_ans envs, each with one AN's observation and action, and the reward that all
-    ANs of its day share. `oracle.score` plays such a model against the usual optimum.
+    It runs several episodes of `udn_gym.parallel_sleep_env`, and SB3 sees `n_days * n_ans`
+    environments. Each has the observation and the action of one AN, and the reward that all ANs of
+    its day share. `oracle.score` plays such a model against the usual optimum.
+
+    Args:
+        n_days: The number of episodes that run at once.
+        **keywords: The arguments of `udn_gym.UDNSleepEnv`.
     """
 
     def __init__(self, n_days: int = 1, **keywords: Any) -> None:

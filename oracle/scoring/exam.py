@@ -11,17 +11,29 @@ from udn_gym.scenarios.proctor import Proctor
 
 
 class Exam(Proctor):
-    """Problems for your own loop, with any wrappers and any library. Nothing is guessed.
+    """Test problems that you play in your own loop, with any wrappers and any library.
 
-    Give it to any of our envs as `scenario=`, and play until it is `done`. The innermost env
-    records what was played. Several envs may share one exam, within one process.
+    Give the exam to any of our environments as `scenario=`, play until `exam.done`, and then call
+    `report`. The innermost environment records what was played, so nothing about your policy has
+    to be guessed. Vector environments and the PettingZoo environments accept an exam too, and so
+    does an existing environment, through its attribute `scenario`. Several environments may share
+    one exam, as long as they are all in one process.
 
-    Each problem is played once. A reset before any step offers the same problem again, and one in
-    mid-episode is an error. Episodes that start after the last problem was handed out do not
-    count, so autoreset does no harm.
+    Each problem is played once. A reset before the first step offers the same problem again, and
+    a reset in mid-episode is an error. Episodes that start after the last problem was handed out
+    do not count, so autoreset does no harm.
 
     Args:
-        problems: a suite or a list, of one task and one size. The other arguments are `score`'s.
+        problems: A `Suite` or a list of problems, all of one task and one size.
+        method: How to solve the problems, as in `score`.
+        time_limit: The most seconds to spend on solving each problem.
+        regret: Whether to split each gap into the parts lost at each step, as in `score`.
+        solver: The PuLP solver for a MILP method.
+        workers: The number of processes that solve.
+        scheduler: The address of a Dask scheduler, to solve on a cluster instead.
+        cache: An SQLite file that keeps finished solves.
+        progress: Whether to show progress bars. By default they are shown in a terminal.
+        replan: Whether to also play the baseline `agents.replan` on traces and traffic.
     """
 
     def __init__(
@@ -49,7 +61,13 @@ class Exam(Proctor):
         super().__init__(marking.problems)
 
     def report(self, name: str = "agent") -> Report:
-        """The usual `Report`. Its times are the whole loop's, shared evenly among the problems."""
+        """Score what was played. It is an error to call this before the exam is `done`.
+
+        The times in the report are those of your whole loop, shared evenly among the problems.
+
+        Args:
+            name: The agent's name in tables.
+        """
         if not self.done:
             raise ValueError(
                 f"The exam is unfinished: {self.n_played} of its {len(self)} "

@@ -31,31 +31,7 @@ _FIELDS = ("min_rates", "active_ans", "seconds", "rewards", "handovers", "ping_p
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """One agent's results. A run is one training seed; an agent that is not pooled has one.
-
-    Attributes:
-        networks: each network's digest.
-        optima, upper_bounds, proved: (n_networks,) the oracle's results. Where `proved` is
-            False, `optima` holds the best known value.
-        min_rates, active_ans, seconds: (n_runs, n_networks) the agent's results.
-        associations: for each run, the association on each network.
-        regrets: (n_networks, n_steps) the part of the gap lost at each step, if asked for.
-        settings: how the networks were solved, the package versions, and under "played" what a
-            model with `predict` was played behind.
-
-    On traces, read "trace" for "network": the optima are mean rewards, `min_rates` and
-    `active_ans` are means over the slots, `associations` are schedules, and there are also:
-        rewards: (n_runs, n_traces) the mean reward a slot.
-        handovers, ping_pongs: the same shape, for each UE and slot. A ping-pong is a handover
-            back to the AN that the UE left a slot before.
-        replan: that baseline's results on the same traces, which tables show beside these.
-
-    On traffic, the measures are `rewards`, "satisfied_shares", "awake_ans" and "wake_ups", so
-    `min_rates` and `active_ans` are None. `at_optima` has the same of the oracle's schedules.
-
-    `measures` has all that a report holds for each run and problem, by name. Under another
-    `objective` than the default, these include "values" and "mean_rates".
-    """
+    """One agent's results and their statistics. Its subclass `Report` describes the fields."""
 
     name: str
     networks: tuple[str, ...]
@@ -79,54 +55,73 @@ class Results:
 
     @staticmethod
     def arguments_for(measures: Mapping[str, Any]) -> dict[str, Any]:
-        """The keywords that give a new one these `measures`."""
+        """For the package's own use: the keywords that make a report with these measures.
+
+        Args:
+            measures: Arrays by name, as in `measures`.
+        """
         others = {name: each for name, each in measures.items() if name not in _FIELDS}
         return {name: measures.get(name) for name in _FIELDS} | {"others": others or None}
 
     @property
     def measures(self) -> dict[str, FloatArray]:
-        """Each measure (n_runs, n_networks) by its name, with "seconds"."""
+        """Everything that was measured, by name, each with shape `(n_runs, n_problems)`.
+
+        Under any objective but the default, this includes `"values"` and `"mean_rates"`. For
+        traffic, it holds `"rewards"`, `"satisfied_shares"`, `"awake_ans"`, `"wake_ups"` and
+        `"seconds"`.
+        """
         named = {name: getattr(self, name) for name in _FIELDS} | dict(self.others or {})
         return {name: each for name, each in named.items() if each is not None}
 
     @property
     def task(self) -> Task:
+        """The description of the task that was played."""
         # Pickles of version 0.2.0, and programs that fill in the fields above, name no task.
         return TASKS[self.task_name or ("assoc" if self.rewards is None else "handover")]
 
     @property
     def scored(self) -> Measure:
-        """The measure that is compared with the optima."""
+        """The description of the measure that `scores` holds."""
         return self.task.measures_under(self.objective)[0]
 
     @property
     def on_traces(self) -> bool:
+        """Whether the problems are traces."""
         return self.task.noun == "trace"
 
     @property
     def scores(self) -> FloatArray:
-        """(n_runs, n_networks) what is compared with the optima: values, or mean rewards."""
+        """The agent's values or mean rewards, with shape `(n_runs, n_problems)`."""
         return self.measures[self.scored.name]
 
     @cached_property
     def run_gaps(self) -> FloatArray:
-        """(n_runs, n_networks) (optimum - score) / |optimum|; below 0 where a record is beaten."""
+        """The gap of each run on each problem, with shape `(n_runs, n_problems)`.
+
+        A gap is `(optimum - score) / abs(optimum)`. It is negative if the agent beat a best known
+        value that is not proved. If the optimum is 0, the gap is 0 for reaching it, and 1 for less.
+        """
         return gaps_between(self.scores, self.optima)
 
     @property
     def gaps(self) -> FloatArray:
-        """(n_networks,) the gap on each network, averaged over the runs."""
+        """The gap on each problem, averaged over the runs."""
         return self.run_gaps.mean(axis=0)
 
     @property
     def mean_gap(self) -> float:
+        """The mean gap over all runs and problems, as a fraction."""
         return float(self.run_gaps.mean())
 
     @cached_property
     def interval(self) -> tuple[float, float]:
-        """The 95% bootstrap interval of these runs' `mean_gap`.
+        """The 95% confidence interval of `mean_gap`, for these runs.
 
-        It is NaN unless the gaps differ on at least 30 networks, or these are a whole suite.
+        It is a percentile bootstrap with 2,000 resamples. It would be too narrow if few gaps
+        differ, so it is NaN unless there are at least 30 gaps when the commonest value is counted
+        only once. A whole shipped suite always gets its interval, so that published figures can be
+        repeated, and the table then adds a note if too few gaps differ.
         """
         if not self._has_interval(self.gaps):
             return NO_INTERVAL
@@ -134,51 +129,76 @@ class Results:
 
     @property
     def seed_interval(self) -> tuple[float, float]:
-        """`interval`, widened to hold the mean over all training seeds. NaN for a single run."""
+        """The 95% confidence interval of the mean gap over all possible training seeds.
+
+        It is `interval`, widened by Student's t for the spread between the runs. It is NaN if there
+        is only one run.
+        """
         means = self.run_gaps.mean(axis=1)
         return widened_by_runs(self.interval, means) if len(means) > 1 else NO_INTERVAL
 
     @property
     def gap_range(self) -> tuple[float, float]:
-        """Where the mean gap to the true optima lies. One point if every optimum is proved."""
+        """The lowest and the highest value that the mean gap to the true optima can have.
+
+        The two are equal if every optimum is proved.
+        """
         known = np.maximum(self.optima, self.scores.max(axis=0))
         low, high = gap_ends(self.scores, known, np.maximum(self.upper_bounds, known))
         return float(low.mean()), float(high.mean())
 
     @property
     def total_gap(self) -> float:
-        """The gap of the totals: all that was lost, over the sum of the optima's sizes."""
+        """The gap of the totals: the sum of all losses, divided by the sum of the absolute optima.
+
+        Unlike `mean_gap`, it is not distorted by a problem whose optimum is near 0.
+        """
         lost, size = (self.optima - self.scores).mean(), np.abs(self.optima).mean()
         return float(lost / size) if size else self.mean_gap
 
     @property
     def unfit(self) -> list[int]:
-        """The networks whose optimum is negative, or so small that its gap distorts the mean."""
+        """The indices of the problems whose optimum is negative, or so tiny that its gap misleads.
+
+        An optimum is tiny if it is below 5% of the mean absolute optimum and the problems have
+        costs, or below 25% if a score on that problem is negative. If there are such problems,
+        `score` warns, and the table adds `total_gap`.
+        """
         has_costs = self.task.in_hindsight or self.objective.an_cost > 0
         return np.flatnonzero(unfit_optima(self.scores, self.optima, has_costs)).tolist()
 
     @property
     def worst_gap(self) -> float:
+        """The largest gap of any run on any problem."""
         return float(self.run_gaps.max())
 
     @property
     def share_optimal(self) -> float:
-        """The share of results that are provably optimal."""
+        """The share of the agent's results that are provably optimal."""
         return float((self.scores >= raised(self.upper_bounds, -TOLERANCE)).mean())
 
     @property
     def mean_min_rate(self) -> float:
+        """The mean of `min_rates`, in bit/s/Hz. The sleep task has none."""
         if self.min_rates is None:
             raise ValueError(f"This task has no min-rates. It has {', '.join(self.measures)}.")
         return float(self.min_rates.mean())
 
     @property
     def beaten(self) -> list[int]:
-        """The networks on which the agent beat the best known value."""
+        """The indices of the problems on which the agent beat the best known value."""
         return np.flatnonzero((self.scores > raised(self.optima)).any(axis=0)).tolist()
 
     def minus(self, other: "Results") -> Estimate:
-        """This mean gap minus the other's, paired by network. Below 0, this agent is better."""
+        """This agent's mean gap minus that of another, paired problem by problem.
+
+        Args:
+            other: A report on the same problems.
+
+        Returns:
+            The difference as `mean`, and its 95% confidence interval as `interval`. A negative
+            difference means that this agent is better.
+        """
         check_same_networks([self, other])
         interval = NO_INTERVAL
         if self._has_interval(self.gaps - other.gaps):

@@ -61,17 +61,35 @@ def score(
     progress: bool | None = None,
     replan: bool = True,
 ) -> Report | Comparison:
-    """Score one agent for a `Report`, or a dict or list of them for a `Comparison`.
+    """Play one or more agents on some problems, and measure their gaps to the optimum.
 
-    An agent is a function from a Network to an association, or has SB3's `predict`. On traces
-    the function is asked in every slot, with what is `Measured`. In a dict, a list of agents
-    under one name is pooled as training seeds. Each network or trace is solved once, by
-    `solve_many`, whose options these are; a `Suite` brings its own solutions. Each agent plays
-    each one once, in order. To play a policy in a loop of your own, see `Exam`.
+    An agent is a function from a `Network` to an association, or a model with the `predict` of
+    Stable-Baselines3. On a trace or a traffic, the function is called in every slot, with a
+    `Measured` or a `MeasuredTraffic`. To play a policy in a loop of your own, use an `Exam`.
+
+    Each problem is solved once, however many agents there are. Each agent plays each problem once,
+    in order, so it may learn as it goes. Its times leave out any wait for code to compile.
 
     Args:
-        regret: also split each gap into the regret of each step. For networks, all proved.
-        replan: on traces, also play that baseline, for tables to show beside the agents.
+        agent: One agent, a list of agents, or a dict from names to agents. In a dict, a list of
+            agents under one name is pooled, as the training seeds of one method.
+        networks: The problems, all of one task: a list, a `Suite`, or a single problem. A suite
+            with stored optima is not solved again, so it refuses the options for solving.
+        method: How to solve the problems, as in `solve`. The default is `"search"`.
+        time_limit: The most seconds to spend on solving each problem. By default there is no limit.
+        regret: Whether to also split each gap into the parts that are lost at each step. This is
+            for networks only, and every optimum must be proved.
+        solver: The PuLP solver for a MILP method, as in `solve`.
+        workers: The number of processes that solve. By default all cores, unless the job is tiny.
+        scheduler: The address of a Dask scheduler, to solve on a cluster instead.
+        cache: An SQLite file that keeps finished solves, as in `solve_many`. If it holds all the
+            problems already, no scheduler is contacted.
+        progress: Whether to show progress bars. By default they are shown in a terminal.
+        replan: Whether to also play the baseline `agents.replan` on traces and traffic, so that
+            tables show it beside your agents. The command turns this off with `--no-replan`.
+
+    Returns:
+        A `Report` for one agent, and a `Comparison` for a list or a dict.
     """
     entrants = entrants_of(agent)
     solving = method, time_limit, solver, workers, scheduler, cache

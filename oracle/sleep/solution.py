@@ -11,12 +11,22 @@ UNIT = "users"  # of a reward: a satisfied user is 1
 
 @dataclass(frozen=True, eq=False)
 class TrafficSolution:
-    """The best schedule of awake ANs found in hindsight, and what is proved about it.
+    """What `solve` returns for a `Traffic`: the best schedule that it found, and what is proved.
+
+    Up to 20 ANs, the schedule is optimal unless a time limit ends the proof. Without a proof, the
+    schedule comes from a local search, which repeatedly plans seven ANs exactly while the others
+    keep their schedules. It then counts as `optimal` only if it reaches the upper bound.
+
+    That bound solves an easier problem, in which each slot may use its own best set of ANs of each
+    size, and waking costs only when the size grows. It tries all small sets. For a larger set, it
+    assumes that the ANs satisfy as many users as their antennas allow.
 
     Attributes:
-        schedule: (n_slots, n_ans) True where an AN is awake.
-        mean_reward: its mean reward a slot, by `Traffic.mean_reward`.
-        upper_bound, optimal, note: as in a `Solution`.
+        schedule: True where an AN is awake, with shape `(n_slots, n_ans)`.
+        mean_reward: The mean reward per slot of that schedule, from `Traffic.mean_reward`.
+        upper_bound: No schedule has a higher mean reward than this.
+        optimal: Whether the schedule is proved to be optimal.
+        note: Why it is not proved, or empty if it is.
     """
 
     schedule: BoolArray
@@ -29,14 +39,21 @@ class TrafficSolution:
     def of(
         traffic: Traffic, schedule: BoolArray, upper_bound: float | None = None, note: str = ""
     ) -> "TrafficSolution":
-        """With its reward from the model. Without a note, it claims to be optimal."""
+        """For solvers: make a solution from a schedule, and compute its reward.
+
+        Args:
+            traffic: The problem.
+            schedule: The schedule that was found.
+            upper_bound: A bound on the mean reward. By default it is the schedule's own.
+            note: Why the schedule is not proved. Without a note, the solution claims to be optimal.
+        """
         reward = traffic.mean_reward(schedule)
         bound = reward if upper_bound is None else max(upper_bound, reward)
         return TrafficSolution(schedule, reward, bound, not note, note)
 
     @property
     def value(self) -> float:
-        """`mean_reward`, under the name that every solution has."""
+        """The same as `mean_reward`, under the name that the solutions of all tasks share."""
         return self.mean_reward
 
     def __str__(self) -> str:

@@ -33,7 +33,26 @@ FOLDER = Path(__file__).parent / "data"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Suite(Sequence[Any]):
-    """Networks or traces that `score` need not solve. A released suite never changes."""
+    """A fixed list of test problems with their solutions, so that `score` need not solve them.
+
+    You get one from `load_suite`. It works like a list of problems, and a slice of it is a suite
+    too.
+
+    A released suite never changes. For that reason it is stored as SNRs and counts of users, and
+    not as seeds, since NumPy's random streams can change between versions. Suites of traces store
+    SNRs that are rounded to 0.1 dB, and their optima are for the rounded values.
+
+    `benchmarks/make_suites.py` made the shipped suites. `mix-v1` has 12 drops for each of its 75
+    combinations of settings. The kinds of network in `mix-v1` and in `crowded-v1` take turns, so
+    that a slice has a mixture of them. The best known values and the bounds of `50x50-v1` come
+    from 40 seconds of search on each network, and from local search.
+
+    Attributes:
+        name: The suite's name, such as `"paper-v1"`.
+        description: What it holds, in words.
+        networks: Its problems, whatever the task.
+        solutions: The oracle's solution of each problem.
+    """
 
     name: str
     description: str
@@ -56,24 +75,34 @@ class Suite(Sequence[Any]):
 
     @property
     def task(self) -> Task:
+        """The description of the task that its problems belong to."""
         return common_task(self.networks[:1])
 
     @property
     def objective(self) -> Objective:
+        """The objective of its problems."""
         return objective_of(self.networks[0]) if self.networks else MIN_RATE
 
     @property
     def stored(self) -> bool:
-        """False if its solutions are found on demand."""
+        """Whether the solutions were shipped. If not, they are computed when first needed."""
         return not isinstance(self.solutions, OnDemand)
 
     @property
     def noun(self) -> str:
-        """What it holds: "network" or "trace"."""
+        """What it calls one problem: `"network"`, `"trace"` or `"period"`."""
         return self.task.noun
 
     def disagreements(self, solutions: Iterable[AnySolution]) -> list[str]:
-        """Where a fresh or a stored solution is above either one's bound."""
+        """Check the stored solutions against fresh ones, as `udn suites --verify` does.
+
+        Args:
+            solutions: A fresh solution of each problem, in order.
+
+        Returns:
+            A message for each problem whose stored solution does not have its stored value, or on
+            which either solution is above either upper bound. It is empty if all is well.
+        """
         found = []
         for index, (stored, fresh) in enumerate(zip(self.solutions, solutions, strict=True)):
             value = self.task.value(self.networks[index], self.task.choice_of(stored))
@@ -87,16 +116,18 @@ class Suite(Sequence[Any]):
 
 
 def suite_names() -> list[str]:
-    """The shipped suites."""
+    """The names of the shipped suites."""
     return sorted(path.stem for path in FOLDER.glob("*.npz"))
 
 
 def load_suite(name: str, objective: ObjectiveLike | None = None) -> Suite:
-    """Load a shipped suite, such as "paper-v1". A name without a version means -v1, for good.
+    """Load one of the shipped suites of test problems.
 
     Args:
-        objective: in place of the suite's own. Where its optima are not stored, they are solved on
-            demand, and `score` takes its options for solving.
+        name: A name from `suite_names`, such as `"paper-v1"`. A name without a version, such as
+            `"paper"`, always means version 1.
+        objective: An objective to use instead of the suite's own. If no optima are stored for it,
+            they are computed when first needed, and `score` accepts its options for solving.
     """
     if f"{name}-v1" in suite_names():
         name = f"{name}-v1"

@@ -42,24 +42,29 @@ class _SleepViewer(Viewer):
 
 
 class UDNSleepEnv(SlotEnv):
-    """Satisfy a day's users with few ANs awake, on old counts, where waking an AN costs.
+    """The sleep task, `UDNSleep-v0`: choose which ANs are awake in each slot of a day.
 
-    Action: `MultiBinary(n_ans)`, 1 for each AN that is awake in the next slot.
+    **Action.** `MultiBinary(n_ans)`, with 1 for each AN that is to be awake in the next slot.
 
-    Observation: a flat vector in [-1, 1] with a few figures for each AN, the time of day and the
-    rules; see `views`. Its size does not depend on the number of places.
+    **Observation.** A flat vector in [-1, 1] with five figures for each AN, the number of users,
+    the time of day and the rules. Its size is `5 * n_ans + 12`, whatever the number of places.
+    The manual's page on the sleep task lists its blocks, which stay the same in every release.
 
-    Reward: the slot's satisfied users, less `an_cost` for each awake AN and `wake_cost` for each
-    that was woken.
+    **Reward.** The number of satisfied users in the slot, minus `an_cost` for each awake AN, and
+    minus `wake_cost` for each AN that was woken.
 
-    Info: `awake`, and the slot's `users`, `satisfied` and `wake_ups`. At reset they are for slot 0
-    with all ANs awake. They ignore `delay`, so they are for logging, not for agents.
+    **Info.** The flags `awake`, and the slot's numbers of `users`, `satisfied` users and
+    `wake_ups`. After a reset, they describe slot 0 with all ANs awake. They are not delayed, so
+    use them for logging, and do not show them to an agent.
 
-    Episode end: truncated after the traffic's last slot; never terminated.
+    **Episode end.** It is truncated after the last slot, and never terminated.
+
+    To play a given `Traffic`, call `reset(options={"traffic": traffic})`.
 
     Args:
-        scenario: where traffic comes from. Or give `DailyScenario`'s keywords.
-        render_mode: "human", "rgb_array" or "ansi".
+        scenario: Where the traffic comes from, such as a `TrafficScenario` or an `oracle.Exam`.
+        render_mode: `"rgb_array"` for an image, `"ansi"` for text, or `"human"` for a window.
+        **scenario_keywords: The arguments of `DailyScenario`, if `scenario` is not given.
     """
 
     _observer_class, _viewer_class = Observer, _SleepViewer
@@ -78,12 +83,12 @@ class UDNSleepEnv(SlotEnv):
 
     @property
     def traffic(self) -> Traffic:
-        """The current episode's whole traffic, future included: for scoring, not for agents."""
+        """The whole traffic of this episode. It includes the future, so keep it from an agent."""
         return self._started()[0].traffic
 
     @property
     def measured(self) -> MeasuredTraffic:
-        """What an agent may know now. `env.step(agent(env.unwrapped.measured))` plays one."""
+        """What an agent may know now. To play one, call `env.step(agent(measured))`."""
         return self._started()[0].measured()
 
     def _local_spaces(self) -> tuple[gym.Space, gym.Space]:

@@ -7,16 +7,29 @@ from udn_gym.slotted.parallel import ByAgent, SlotParallelEnv
 
 
 class UDNSleepParallelEnv(SlotParallelEnv):
-    """`UDNSleep-v0`, with its arguments and options, for the agents "an_0", "an_1", ...
+    """The sleep task as a PettingZoo `ParallelEnv`, in which each AN is an agent.
 
-    Action: `Discrete(2)`, 1 to be awake in the next slot.
+    The agents are called `"an_0"`, `"an_1"` and so on. The arguments, the options of `reset` and
+    the dynamics are those of `UDNSleepEnv`, and `state()` returns that environment's observation.
 
-    Observation: what an AN could know: which one it is, its own users, what all ANs broadcast, the
-    time of day and the rules. `state()` is the central observation.
+    **Action.** `Discrete(2)`: 1 to be awake in the next slot, and 0 to sleep.
 
-    Reward: the central env's, the same for all.
+    **Observation.** What one AN could know. It has these parts, in this order, with the same
+    meanings and scales as the blocks of `UDNSleep-v0`:
 
-    Info: whether the AN is `awake`, and the slot's `users`, `satisfied` and `wake_ups`, to log.
+    | part | size | content |
+    |---|---|---|
+    | which | `n_ans` | 1 for the AN itself |
+    | broadcast | `3 * n_ans` | the blocks awake, load and unsatisfied, for all ANs |
+    | own | 4 | the AN's own entries of awake, nearest, load and unsatisfied |
+    | users | 1 | the users that any AN serves |
+    | time | 6 | the time of day |
+    | rules | 5 | the rules |
+
+    **Reward.** That of `UDNSleep-v0`, the same for all ANs.
+
+    **Info.** Whether the AN is `awake`, and the slot's numbers of `users`, `satisfied` users and
+    `wake_ups`. They are not delayed, so use them only for logging.
     """
 
     metadata = UDNSleepEnv.metadata | {"name": "udn_sleep_v0", "is_parallelizable": True}

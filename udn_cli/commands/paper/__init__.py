@@ -1,5 +1,10 @@
-"""Run both experiments of Gotsis, Stefanatos and Alexiou (2015), and write the data, the figures
-and each of the paper's claims beside our figure. Run it again to resume.
+"""Run both experiments of Gotsis, Stefanatos and Alexiou (2015), and compare each of the paper's
+claims with our result. The folder gets three figures as PNG and PDF. "density" and "antenna_budget"
+show the two experiments, with 95% bootstrap bands. "snapshot" shows the baseline beside the
+optimum, on the one of 25 drops that has the median gain. means.csv has the figures' data, drops.csv
+has every drop, claims.md and claims.csv have the claims, and settings.json has the settings. With
+fewer than 30 drops there are no intervals, and every verdict is "unclear". cache.sqlite keeps the
+solves, so repeat an interrupted command to resume it.
 """
 
 import argparse
