@@ -70,6 +70,16 @@ def score(
     Each problem is solved once, however many agents there are. Each agent plays each problem once,
     in order, so it may learn as it goes. Its times leave out any wait for code to compile.
 
+    To solve on a Dask cluster, run `pip install ".[dask]"` on every machine, and start a scheduler
+    and its workers. A scheduler runs any code that it is sent, so only machines that you trust
+    should reach it. For SLURM, see [dask-jobqueue](https://jobqueue.dask.org). On one machine:
+
+    ```sh
+    dask scheduler --host 127.0.0.1 --no-dashboard &
+    dask worker tcp://127.0.0.1:8786 --host 127.0.0.1 --nworkers 2 --nthreads 1 --no-dashboard &
+    udn score greedy --n-ues 30 --n-ans 30 --scheduler tcp://127.0.0.1:8786 --cache sweep.sqlite
+    ```
+
     Args:
         agent: One agent, a list of agents, or a dict from names to agents. In a dict, a list of
             agents under one name is pooled, as the training seeds of one method.

@@ -21,6 +21,9 @@ class TrafficSolution:
     size, and waking costs only when the size grows. It tries all small sets. For a larger set, it
     assumes that the ANs satisfy as many users as their antennas allow.
 
+    With `method="milp"`, the solution comes from a model in PuLP, which `write_model` can save. It
+    has a variable for each slot and each set of ANs, and may have up to 500,000 variables.
+
     Attributes:
         schedule: True where an AN is awake, with shape `(n_slots, n_ans)`.
         mean_reward: The mean reward per slot of that schedule, from `Traffic.mean_reward`.

@@ -46,9 +46,25 @@ class UDNSleepEnv(SlotEnv):
 
     **Action.** `MultiBinary(n_ans)`, with 1 for each AN that is to be awake in the next slot.
 
-    **Observation.** A flat vector in [-1, 1] with five figures for each AN, the number of users,
-    the time of day and the rules. Its size is `5 * n_ans + 12`, whatever the number of places.
-    The manual's page on the sleep task lists its blocks, which stay the same in every release.
+    **Observation.** A float32 vector of size `5 * n_ans + 12`, whatever the number of places. It
+    describes the newest measured users, as the ANs that are awake now would serve them. It has the
+    blocks below, in this order, and they stay the same in every release. A quantity `x` with a
+    scale is shown as `x / (abs(x) + scale)`, so all values are in [-1, 1]. L is the number of
+    antennas of each AN.
+
+    | block | size | content | scale |
+    |---|---|---|---|
+    | awake | `n_ans` | 1 for awake, and -1 for asleep | |
+    | nearest | `n_ans` | the users for whom this AN is the strongest of all | L / 4 |
+    | load | `n_ans` | the users that this AN serves | L / 2 |
+    | unsatisfied | `n_ans` | those of them whose rate is below the target | L / 10 |
+    | worth | `n_ans` | the reward with this AN awake, minus the reward with it asleep | L / 10 |
+    | users | 1 | all users | 2 L |
+    | time | 6 | the sine and cosine of the time of day, with periods of 24, 12 and 8 h | |
+    | rules | 5 | L, `target`, the measurement's age, `an_cost`, `wake_cost` | 100, 1, 1, 5, 15 |
+
+    For an AN's worth, the other ANs stay as they are, and waking is not counted. The time is that
+    of the slot to choose for.
 
     **Reward.** The number of satisfied users in the slot, minus `an_cost` for each awake AN, and
     minus `wake_cost` for each AN that was woken.
