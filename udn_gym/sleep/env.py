@@ -42,24 +42,45 @@ class _SleepViewer(Viewer):
 
 
 class UDNSleepEnv(SlotEnv):
-    """Satisfy a day's users with few ANs awake, on old counts, where waking an AN costs.
+    """The sleep task, `UDNSleep-v0`: choose which ANs are awake in each slot of a day.
 
-    Action: `MultiBinary(n_ans)`, 1 for each AN that is awake in the next slot.
+    **Action.** `MultiBinary(n_ans)`, with 1 for each AN that is to be awake in the next slot.
 
-    Observation: a flat vector in [-1, 1] with a few figures for each AN, the time of day and the
-    rules; see `views`. Its size does not depend on the number of places.
+    **Observation.** A float32 vector of size `5 * n_ans + 12`, whatever the number of places. It
+    describes the newest measured users, as the ANs that are awake now would serve them. It has the
+    blocks below, in this order, and they stay the same in every release. A quantity `x` with a
+    scale is shown as `x / (abs(x) + scale)`, so all values are in [-1, 1]. L is the number of
+    antennas of each AN.
 
-    Reward: the slot's satisfied users, less `an_cost` for each awake AN and `wake_cost` for each
-    that was woken.
+    | block | size | content | scale |
+    |---|---|---|---|
+    | awake | `n_ans` | 1 for awake, and -1 for asleep | |
+    | nearest | `n_ans` | the users for whom this AN is the strongest of all | L / 4 |
+    | load | `n_ans` | the users that this AN serves | L / 2 |
+    | unsatisfied | `n_ans` | those of them whose rate is below the target | L / 10 |
+    | worth | `n_ans` | the reward with this AN awake, minus the reward with it asleep | L / 10 |
+    | users | 1 | all users | 2 L |
+    | time | 6 | the sine and cosine of the time of day, with periods of 24, 12 and 8 h | |
+    | rules | 5 | L, `target`, the measurement's age, `an_cost`, `wake_cost` | 100, 1, 1, 5, 15 |
 
-    Info: `awake`, and the slot's `users`, `satisfied` and `wake_ups`. At reset they are for slot 0
-    with all ANs awake. They ignore `delay`, so they are for logging, not for agents.
+    For an AN's worth, the other ANs stay as they are, and waking is not counted. The time is that
+    of the slot to choose for.
 
-    Episode end: truncated after the traffic's last slot; never terminated.
+    **Reward.** The number of satisfied users in the slot, minus `an_cost` for each awake AN, and
+    minus `wake_cost` for each AN that was woken.
+
+    **Info.** The flags `awake`, and the slot's numbers of `users`, `satisfied` users and
+    `wake_ups`. After a reset, they describe slot 0 with all ANs awake. They are not delayed, so
+    use them for logging, and do not show them to an agent.
+
+    **Episode end.** It is truncated after the last slot, and never terminated.
+
+    To play a given `Traffic`, call `reset(options={"traffic": traffic})`.
 
     Args:
-        scenario: where traffic comes from. Or give `DailyScenario`'s keywords.
-        render_mode: "human", "rgb_array" or "ansi".
+        scenario: Where the traffic comes from, such as a `TrafficScenario` or an `oracle.Exam`.
+        render_mode: `"rgb_array"` for an image, `"ansi"` for text, or `"human"` for a window.
+        **scenario_keywords: The arguments of `DailyScenario`, if `scenario` is not given.
     """
 
     _observer_class, _viewer_class = Observer, _SleepViewer
@@ -78,12 +99,12 @@ class UDNSleepEnv(SlotEnv):
 
     @property
     def traffic(self) -> Traffic:
-        """The current episode's whole traffic, future included: for scoring, not for agents."""
+        """The whole traffic of this episode. It includes the future, so keep it from an agent."""
         return self._started()[0].traffic
 
     @property
     def measured(self) -> MeasuredTraffic:
-        """What an agent may know now. `env.step(agent(env.unwrapped.measured))` plays one."""
+        """What an agent may know now. To play one, call `env.step(agent(measured))`."""
         return self._started()[0].measured()
 
     def _local_spaces(self) -> tuple[gym.Space, gym.Space]:
