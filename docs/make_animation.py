@@ -11,22 +11,28 @@ import oracle
 from udn_gym import MovingScenario, held_out
 from udn_gym.handover.episode import Episode
 from udn_gym.rendering.drawing import draw_scene
-from udn_gym.rendering.figures import new_figure
+from udn_gym.rendering.figures import new_figure, one_legend
 from udn_gym.rendering.words import Scene
 
 trace = held_out(MovingScenario(n_slots=20), 1)[0]
-schedules = {"A3": agents.a3().schedule(trace), "Optimum": oracle.solve(trace).schedule}
+schedules = {
+    "3GPP's A3 rule": agents.a3().schedule(trace),
+    "Optimum in hindsight": oracle.solve(trace).schedule,
+}
 episodes = {name: Episode(trace) for name in schedules}
-figure = new_figure(9, 5)
-figure.set_dpi(80)
+figure = new_figure(8.4, 5)
+figure.set_dpi(100)
 canvas, panels, frames = FigureCanvasAgg(figure), figure.subplots(1, 2), []
 for slot in range(trace.n_slots):
+    played = f"slots 0 to {slot}" if slot else "slot 0"
     for axes, (name, episode) in zip(panels, episodes.items(), strict=True):
         episode.step(schedules[name][slot])
         so_far = trace.rewards(schedules[name])[: slot + 1].mean()
-        title = f"{name}, slot {slot}: mean reward {so_far:.2f}"
+        title = f"{name}, slot {slot}\nmean reward over {played}: {so_far:.2f}"
         axes.clear()
-        draw_scene(axes, Scene(**episode.scene() | {"name": title}), legend=name == "A3")
+        draw_scene(axes, Scene(**episode.scene() | {"name": title}), legend=False)
+    if not figure.legends:
+        one_legend(figure, "outside lower center")
     canvas.draw()
     figure.set_layout_engine("none")  # the panels hold still from here on
     frames.append(

@@ -9,7 +9,7 @@ from matplotlib.image import imsave
 import agents
 import oracle
 import udn_gym
-from udn_gym.rendering.figures import new_figure
+from udn_gym.rendering.figures import new_figure, save_figure
 
 IMAGES = Path(__file__).with_name("images").resolve()
 
@@ -18,9 +18,9 @@ day = udn_gym.load_traffic(udn_gym.MUNICH_USERS, site)
 schedules = {"optimum": oracle.solve(day).schedule}
 for name, agent in (("replan", agents.replan), ("threshold", agents.threshold())):
     schedules[name] = udn_gym.play(agent, day)
-figure = new_figure(9, 6.3)
+figure = new_figure(7, 5.4)
 udn_gym.plot_traffic(day, schedules, figure.add_subplot())
-figure.savefig(IMAGES / "sleep-day.png", dpi=100)
+save_figure(figure, IMAGES / "sleep-day.png")
 
 env = udn_gym.UDNSleepEnv(render_mode="rgb_array")
 env.reset(seed=0)

@@ -11,7 +11,8 @@ from agents.course import LearnedAgent
 from agents.learning.plan import Plan
 from oracle.scoring.gaps import gaps_between
 from udn_gym import held_out
-from udn_gym.rendering.figures import SERIES, new_figure, save_figure
+from udn_gym.rendering.figures import new_figure, save_figure
+from udn_gym.rendering.styles import line_style
 from udn_gym.support.arrays import FloatArray
 from udn_gym.support.atomic import write_text
 
@@ -58,11 +59,11 @@ def write_curve(folder: Path, curve: list[dict[str, float]]) -> None:
     figure = new_figure(5, 3.2)
     axes = figure.add_subplot()
     steps = [row["steps"] for row in curve]
-    axes.plot(steps, [100 * row["mean_gap"] for row in curve], label="agent", **SERIES[0])
+    axes.plot(steps, [100 * row["mean_gap"] for row in curve], label="agent", **line_style(0))
     (baseline,) = (n.removesuffix("_gap") for n in last if n.endswith("_gap") and n != "mean_gap")
     axes.axhline(100 * last[f"{baseline}_gap"], color="0.4", linestyle="--", label=baseline)
-    reference = "optimum" if last["share_proved"] == 1 else "best known"
-    axes.set(xlabel="environment steps", ylabel=f"validation gap to the {reference} (%)")
+    reference = "optimum" if last["share_proved"] == 1 else "best known value"
+    axes.set(xlabel="environment steps", ylabel=f"validation gap\nto the {reference} (%)")
     axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
     axes.grid(alpha=0.3)
     axes.legend()

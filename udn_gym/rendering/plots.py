@@ -1,21 +1,16 @@
 """The public plots. Each draws on the axes that it is given, or on a new figure."""
 
-import itertools
 from collections.abc import Mapping
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from udn_gym.model.network import Network
 from udn_gym.model.trace import Trace
 from udn_gym.rendering.drawing import draw_scene
-from udn_gym.rendering.figures import SERIES, given_or_new, literal
+from udn_gym.rendering.figures import by_name, given_or_new
+from udn_gym.rendering.over_time import draw_schedules, size_for
 from udn_gym.rendering.words import Scene
-
-_MOST_MARKERS = 60  # slots
-_LANE = 0.14  # the height of a schedule's row of handovers, as a share of the highest rate
 
 
 def plot_association(
@@ -26,11 +21,21 @@ def plot_association(
     name: str = "",
     legend: bool = True,
 ) -> Axes:
-    """Draw who is on which AN: on a map, or without positions on the SNR matrix.
+    """Draw which UE is on which AN.
+
+    A network with positions is drawn as a map. Up to 100 ANs are named there, the active ones in
+    bold, and a name for which there is no room is left out. A network without positions is drawn
+    as its matrix of SNRs, with a dot on each link that is used.
 
     Args:
-        association: each UE's AN; -1 for one that is not placed yet.
-        name: a line above the title.
+        network: The network to draw.
+        association: Each UE's AN, or -1 for a UE that is not placed yet.
+        ax: The Axes to draw on. By default, a new figure is made.
+        name: A line of text above the title.
+        legend: Whether to explain the markers below the picture.
+
+    Returns:
+        The Axes that were drawn on.
     """
     if not isinstance(network, Network):
         raise ValueError(f"Expected a Network, not {type(network).__name__}. See also plot_trace.")
@@ -43,43 +48,35 @@ def plot_association(
 def plot_trace(
     trace: Trace, schedules: Mapping[str, ArrayLike] | ArrayLike, ax: Axes | None = None
 ) -> Axes:
-    """Draw each schedule's value over time, by default the min-rate, above its handovers as bars.
+    """Draw schedules over time, in panels that share the time axis.
 
-    A bar of full height means that every UE is handed over.
+    From top to bottom, the panels show:
+
+    - the objective's value in each slot, before the cost of handovers. By default this is the
+      min-rate;
+    - the number of active ANs;
+    - the number of handovers so far, so that a steep line means many handovers;
+    - the number of UEs that are present, if the trace has `present`.
+
+    The legend gives each schedule's mean reward per slot and its total of handovers. Where the
+    lines would be too dense to follow at the width of the plot, the values and the active ANs are
+    averaged over runs of slots, and each slot's value is drawn faintly behind, where the highest
+    1% may be cut off. The legend then says how many slots are in a run.
 
     Args:
-        schedules: one, or several by name: from `oracle.solve` or `udn_gym.play`.
+        trace: The trace that the schedules were made for.
+        schedules: One schedule, or a dict of schedules by name. They come from
+            `oracle.solve(trace).schedule` or `udn_gym.play(agent, trace)`.
+        ax: The Axes whose room all the panels share, such as one cell of your own grid. It should
+            be at least 4 inches high. By default, a new figure is made.
+
+    Returns:
+        The top panel, which is `ax` if that was given. It holds the legend and the time axis, and
+        its first `lines` are the schedules' values. Its `child_axes` begin with the lower panels.
     """
     if not isinstance(trace, Trace):
         raise ValueError(f"Expected a Trace, not {type(trace).__name__}. See plot_association.")
-    named = schedules if isinstance(schedules, Mapping) else {"schedule": schedules}
-    checked = {str(name): trace.check_schedule(each) for name, each in named.items()}
-    if not checked:
-        raise ValueError("There is no schedule to draw.")
-    axes = given_or_new(ax, 9, 5)
-    rates = {name: trace.values(schedule) for name, schedule in checked.items()}
-    floor = min(0, *(each.min() for each in rates.values()))  # a cost of ANs can take it below 0
-    height = max(0, *(each.max() for each in rates.values())) - floor or 1.0
-    lanes = floor - _LANE * height * np.arange(
-        1, len(checked) + 1
-    )  # where each schedule's bars stand
-    seconds, short = trace.slot_s * np.arange(trace.n_slots), trace.n_slots <= _MOST_MARKERS
-    for (name, schedule), lane, style in zip(checked.items(), lanes, itertools.cycle(SERIES)):
-        style = style | {"markersize": 3.5, "markevery": 1 if short else 0.05, "linewidth": 1.2}
-        handovers = trace.handovers(schedule)
-        label = f"{name}: reward {trace.mean_reward(schedule):.2f}, {handovers.sum()} handovers"
-        axes.plot(seconds, rates[name], label=literal(label), **style)
-        heights = 0.85 * _LANE * height * handovers / trace.n_ues
-        axes.bar(seconds, heights, 0.8 * trace.slot_s, lane, color=style["color"])
-    top = floor + 1.05 * height
-    ticks = [
-        tick for tick in MaxNLocator(6).tick_values(floor, floor + height) if floor <= tick <= top
-    ]
-    axes.set_yticks([*ticks, *lanes], [*(f"{tick:g}" for tick in ticks), *map(literal, checked)])
-    axes.set(xlabel="time (s)", ylim=(lanes[-1], top))
-    unit = f" ({trace.objective.unit})" * bool(trace.objective.unit)
-    axes.set_ylabel(f"handovers (bars) and {trace.objective}{unit}")
-    axes.axhline(floor, color="black", linewidth=0.8)
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=9)
+    checked = {name: trace.check_schedule(each) for name, each in by_name(schedules).items()}
+    axes = given_or_new(ax, *size_for(trace, len(checked)))
+    draw_schedules(axes, trace, checked)
     return axes

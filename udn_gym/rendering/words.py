@@ -27,7 +27,7 @@ class Scene(NamedTuple):
     next_ue: int = -1
     name: str = ""
     moved: BoolArray | None = None  # the UEs that have just been handed over
-    in_view: FloatArray | None = None  # further positions that a map must hold
+    in_view: FloatArray | None = None  # where moving UEs go, which a map must hold; may have NaN
 
     def worst_placed(self) -> tuple[int, float] | None:
         """The placed UE with the lowest rate so far, and that rate."""
@@ -38,9 +38,9 @@ class Scene(NamedTuple):
         return int(placed[rates.argmin()]), float(rates.min())
 
     def value_in_words(self) -> str:
-        """A whole association's value; "" if it is partial, or if the worst UE says it all."""
+        """A whole association's value; "" if it is partial or empty, or the plain min-rate."""
         objective = self.network.objective
-        if objective.is_default or (self.association < 0).any():
+        if objective.is_default or not self.network.n_ues or (self.association < 0).any():
             return ""
         return f"{objective}: {self.network.value(self.association):.3f} {objective.unit}".rstrip()
 
@@ -63,6 +63,8 @@ def describe(scene: Scene, brief: bool = False) -> str:
             lines.append(f"AN {label:<{width}}  off")
     if unlisted:
         lines.append(f"{counted(unlisted, 'other AN')} off")
+    if not network.n_ues:
+        lines.append("no UE is present")
     if scene.moved is not None and scene.moved.any():
         lines.append(f"handed over: {', '.join(ues[ue] for ue in np.flatnonzero(scene.moved))}")
     if worst := scene.worst_placed():

@@ -61,8 +61,6 @@ def test_the_plots_draw_the_figures_on_the_given_axes():
     schedule = np.roll(udn_gym.play(greedy, trace), 1, axis=1)
     udn_gym.plot_trace(trace, {"greedy": schedule}, over_time)
     assert over_time.lines[0].get_ydata() == pytest.approx(trace.min_rates(schedule))
-    bars, handovers = over_time.containers[0].datavalues, trace.handovers(schedule)
-    assert bars / bars.max() == pytest.approx(handovers / handovers.max())
     assert "1 of 10 ANs on" in udn_gym.plot_association(NETWORKS[0], [4] * 10, place).get_title()
     with pytest.raises(ValueError, match="regret=True"):
         oracle.score(greedy, TRACES).plot(regrets, regret=True)

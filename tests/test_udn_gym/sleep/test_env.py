@@ -143,5 +143,5 @@ def test_the_plot_of_a_day_holds_its_figures():
     traffic, schedule = Traffic(SITE, [[2, 0, 0], [2, 1, 1]], 2, 0.5, 3), [[1, 0], [0, 1]]
     axes = udn_gym.plot_traffic(traffic, {"mine": schedule}, Figure().add_subplot())
     assert [each.get_data().values.tolist() for each in axes.patches] == [[2, 4], [2, 2]]
-    assert axes.collections[0].get_array().T.tolist() == schedule
+    assert axes.child_axes[0].collections[0].get_array().T.tolist() == schedule
     assert axes.get_legend().get_texts()[1].get_text() == "mine: reward 0.0, 1 wake-up"

@@ -16,7 +16,8 @@ from udn_cli.commands.paper.experiments import (
     Point,
     budget_point,
 )
-from udn_gym.rendering.figures import SERIES, literal, new_figure
+from udn_gym.rendering.figures import literal, new_figure
+from udn_gym.rendering.styles import line_style
 
 _QUANTITIES = {"min_rate": "worst UE's rate (bit/s/Hz)", "active_ans": "active ANs"}
 _SCHEMES: dict[str, dict[str, Any]] = {
@@ -52,8 +53,9 @@ def _panels(
 ) -> Figure:
     """A marker for each group, and a line style for each scheme."""
     figure = new_figure(9.6, 4.4)
+    styles = [line_style(index) for index in range(len(groups))]
     for axes, (quantity, y_label) in zip(figure.subplots(1, 2), _QUANTITIES.items(), strict=True):
-        for group, style in zip(groups.values(), SERIES, strict=False):
+        for group, style in zip(groups.values(), styles, strict=True):
             for scheme in labels:
                 keys = [(quantity, scheme, point(n_ans, group)) for n_ans in densities]
                 low, high = zip(*(percentile_interval(resampled[key]) for key in keys), strict=True)
@@ -63,7 +65,7 @@ def _panels(
         axes.grid(alpha=0.3)
     handles = [
         Line2D([], [], label=name, color=style["color"], marker=style["marker"], linestyle="none")
-        for name, style in zip(groups, SERIES, strict=False)
+        for name, style in zip(groups, styles, strict=True)
     ]
     handles += [
         Line2D([], [], color="0.3", label=literal(label), linestyle=_SCHEMES[scheme]["linestyle"])
