@@ -13,7 +13,7 @@ from udn_cli.plots import save_figure, side_by_side
 IMAGES = Path(__file__).with_name("images")
 
 # A typical drop of the size of the paper's snapshot: the one on which greedy has its median gap.
-drops = udn_gym.held_out(udn_gym.Scenario(n_ans=5), 25)
+drops = udn_gym.held_out(udn_gym.Scenario(n_ans=5), 25, seed=5)
 typical = drops[np.argsort(oracle.score(agents.greedy, drops).gaps)[len(drops) // 2]]
 save_figure(side_by_side(typical, oracle.solve(typical)), IMAGES / "snapshot.png")
 

@@ -41,10 +41,12 @@ for (name, points), style in zip(curves.items(), ["o-", "s--", "^-.", "v:", "D"]
     axes.plot(*zip(*points, strict=True), style, label=name)
 for an_cost, point in zip(an_costs, curves["optimum"], strict=True):
     axes.annotate(f"{an_cost:g}", point, (-4, 5), textcoords="offset points", ha="right")
-axes.set(xlabel=f"energy of awake ANs (kWh a day, at {AN_WATTS} W)", ylabel="users satisfied (%)")
-axes.set_title("The numbers are an_cost", fontsize=10)
+axes.set(
+    xlabel=f"energy of awake ANs (kWh a day, at {AN_WATTS} W each)", ylabel="users satisfied (%)"
+)
+axes.set_title("Each point is one cost of an awake AN, written beside the optimum", fontsize=10)
 axes.margins(y=0.1)
 axes.grid(alpha=0.3)
 axes.legend(loc="lower right")
-figure.savefig("energy_and_users.png", dpi=130)
+figure.savefig("energy_and_users.png", dpi=200)
 pyplot.close(figure)

@@ -44,9 +44,10 @@ def draw_scene(axes: Axes, scene: Scene, legend: bool = True) -> None:
         title += f", worst UE {worst[1]:.2f} bit/s/Hz"
     elif not network.n_ues:
         title += ", no UE is present"
-    # The value keeps its line while it is unknown, so that the map holds still through an episode.
     lines = [literal(scene.name)] * bool(scene.name)
-    lines += [scene.value_in_words() or " "] * (not network.objective.is_default)
+    if not (objective := network.objective).is_default:
+        # The value keeps its line while it is unknown, so that the map holds still in an episode.
+        lines.append(scene.value_in_words() or f"{objective}: - {objective.unit}".rstrip())
     axes.set_title("\n".join([*lines, title]), fontsize="medium")
     if legend:
         legend_below(axes)
@@ -58,7 +59,7 @@ def legend_below(axes: Axes) -> Legend:
     points = 22 + pixels * 72 / axes.figure.dpi
     under = offset_copy(axes.transAxes, axes.figure.figure, y=-points, units="points")
     below: dict[str, Any] = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under}
-    tight = {"handlelength": 1.6, "handletextpad": 0.6, "columnspacing": 1.0}
+    tight: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.6, "columnspacing": 1.0}
     tight["handleheight"] = 1.8  # taller than any entry, so that no entry changes the layout
     return fitted_legend(axes, loc="upper center", **below, **tight)
 

@@ -2,7 +2,7 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from udn_gym import Network, SiteScenario
+from udn_gym import Network, SiteScenario, Trace, UDNHandoverEnv
 from udn_gym.rendering.drawing import draw_scene
 from udn_gym.rendering.figures import new_figure
 from udn_gym.rendering.words import Scene
@@ -47,7 +47,18 @@ def test_the_marks_are_in_the_right_places(places, expected, tmp_path):
     draw_scene(axes, Scene(Network(SNR, **NAMES, **places), np.array([0, -1, 0]), next_ue=1))
     marks = {each.get_label(): each.get_offsets().tolist() for each in axes.collections}
     assert {label: marks[label] for label in expected} == expected
-    figure.savefig(tmp_path / "names are not mathtext.png")
+    figure.savefig(tmp_path / "names are not mathtext.png", dpi=30)
+
+
+def test_a_slot_with_nobody_is_shown_in_words_and_as_a_matrix():
+    trace = Trace([SNR] * 2, present=[[0, 0, 0], [0, 1, 0]], objective="sum-rate", **NAMES)
+    shown = {}
+    for mode in ("ansi", "rgb_array"):
+        env = UDNHandoverEnv(n_ues=3, n_ans=3, objective="sum-rate", render_mode=mode)
+        env.reset(options={"trace": trace})
+        shown[mode] = env.render()
+    assert shown["ansi"].splitlines()[-2:] == ["AN east   off", "no UE is present"]
+    assert shown["rgb_array"].shape == (640, 640, 3)
 
 
 def test_record_video(tmp_path):
