@@ -20,7 +20,7 @@ ppo = PPO("MlpPolicy", envs, learning_rate=1e-3, seed=0, **settings).learn(steps
 players = {
     "greedy": agents.greedy,
     "stock PPO": ppo,
-    "oracle": lambda network: oracle.solve(network).association,
+    "optimum": lambda network: oracle.solve(network).association,
 }
 static = oracle.score(players, udn_gym.held_out(udn_gym.Scenario(), 300))
 players = {"a3": agents.a3(), "pretrained": agents.pretrained_handover()}

@@ -26,7 +26,8 @@ EXAMPLES = {
 
 
 def shortened(code):
-    """Cut numbers such as 300_000 to 64, and a guide's whole suite to its first problems."""
+    """Cut numbers such as 300_000 to 64, and long lists of test problems to a few."""
+    code = re.sub(r"(held_out\(.*, )[\d_]{3,}\)", r"\g<1>10)", code)
     code = code.replace("  # the whole suite\n", "[:3]\n")
     return re.sub(r"\b\d+(_000)+\b", "64", code)
 
