@@ -20,7 +20,10 @@ def plot_gaps(comparison: Named, ax: Axes | None) -> Axes:
         style.update(markevery=marked, label=literal(report.name))
         axes.step([gaps[0], *gaps], shares, where="post", **style)
     reference = "optimum" if all(report.proved.all() for report in reports) else "best known value"
+    reference += " in hindsight" * reports[0].task.in_hindsight
     things = f"{reports[0].task.noun}s"
+    axes.update_datalim([(0, 0)])  # the scale includes the optimum itself
+    axes.autoscale_view()
     axes.set(xlabel=f"gap to the {reference} (%)", ylabel=f"{things} within this gap (%)")
     return _finished(axes)
 

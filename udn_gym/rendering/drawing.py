@@ -94,6 +94,7 @@ def frame_map(axes: Axes, *positions: FloatArray | None) -> None:
     centre = (everything.min(axis=0) + everything.max(axis=0)) / 2
     reach = max(0.56 * np.ptp(everything, axis=0).max(), 1.0)
     axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
+    axes.locator_params(nbins=6)
     axes.set(
         xlim=(centre[0] - reach, centre[0] + reach), ylim=(centre[1] - reach, centre[1] + reach)
     )
@@ -126,6 +127,6 @@ def _draw_matrix(axes: Axes, network: Network, association: IntArray) -> FloatAr
 
 def _fitting_ticks(names: Sequence[str], length_points: float) -> tuple[range, list[str]]:
     """Every name, or every second, fifth, tenth and so on where they would run together."""
-    needed = 1.15 * _TICK_POINTS * len(names) / length_points
+    needed = 1.05 * _TICK_POINTS * len(names) / length_points
     step = next(s for power in range(9) for m in (1, 2, 5) if (s := m * 10**power) >= needed)
     return range(0, len(names), step), [literal(name) for name in names[::step]]
