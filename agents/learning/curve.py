@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import EngFormatter
 
 import oracle
 from agents.course import LearnedAgent
@@ -64,7 +65,9 @@ def write_curve(folder: Path, curve: list[dict[str, float]]) -> None:
     axes.axhline(100 * last[f"{baseline}_gap"], color="0.4", linestyle="--", label=baseline)
     reference = "optimum" if last["share_proved"] == 1 else "best known value"
     axes.set(xlabel="environment steps", ylabel=f"validation gap\nto the {reference} (%)")
-    axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+    axes.set_ylim(min(0, axes.get_ylim()[0]), 0.1 + 1.08 * max(0, axes.dataLim.ymax))
+    axes.locator_params(axis="x", nbins=5, integer=True)
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))  # as 250k and 2M
     axes.grid(alpha=0.3)
     axes.legend()
     save_figure(figure, folder / CURVE_FILES[1])

@@ -8,8 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap
-from matplotlib.legend_handler import HandlerLine2D
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -105,16 +103,15 @@ def plot_traffic(
     names = [each.get_text() for each in lanes.get_yticklabels()] if lanes.has_data() else []
     if not names:
         top.stairs(traffic.users.sum(axis=1), hours, fill=True, color="0.88", label="all users")
-    handles = {}
     for index, (name, schedule) in enumerate(checked.items(), len(names)):
         style, satisfied = line_style(index), traffic.satisfied(schedule)
         wake_ups = counted(traffic.wake_ups(schedule).sum(), "wake-up")
         label = literal(f"{name}: reward {traffic.mean_reward(schedule):.1f}, {wake_ups}")
         line = {key: style[key] for key in ("color", "linestyle")}
-        steps = top.stairs(satisfied, hours, baseline=None, label=label, **line)
+        top.stairs(satisfied, hours, baseline=None, **line)
         marked = staggered(index, len(checked), traffic.n_slots)
         top.plot(middles[marked], satisfied[marked], **style)[0].set_linestyle("none")
-        handles[steps] = _DrawnAs(Line2D([], [], linewidth=1, **style))
+        top.plot([], [], label=label, linewidth=1, **style)  # the legend shows both in one
         rows = index + np.linspace(-0.5, 0.5, traffic.n_ans + 1) * (1 - _LANE_GAP)
         colours = ListedColormap(["0.94", style["color"]])
         lanes.pcolormesh(hours, rows, schedule.T, cmap=colours, vmin=0, vmax=1)
@@ -131,16 +128,5 @@ def plot_traffic(
     top.set_xlabel("hours after midnight", fontsize="small")
     top.set_ylabel("satisfied users", fontsize="small")
     top.tick_params(labelsize="small")
-    panels.finish(handler_map=handles)
+    panels.finish()
     return top
-
-
-class _DrawnAs(HandlerLine2D):
-    """Shows steps in the legend as a line with a marker, which steps cannot have themselves."""
-
-    def __init__(self, line: Line2D) -> None:
-        super().__init__()
-        self._line = line
-
-    def create_artists(self, legend: Any, _: Any, *box: Any) -> Any:
-        return super().create_artists(legend, self._line, *box)
