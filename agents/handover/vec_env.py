@@ -35,5 +35,5 @@ class SharedVecEnv(SlotVecEnv):
     def _play(self, episodes: list[Any]) -> list[float]:
         associations = check_actions(self._actions, self.num_envs).reshape(len(episodes), -1)
         for episode, association in zip(episodes, associations, strict=True):
-            episode.checked(association)
+            (episode.visits or episode.trace).check_association(association)
         return [episode.step(each) for episode, each in zip(episodes, associations, strict=True)]

@@ -77,11 +77,10 @@ class A3:
         check_measured("A3", network)
         association = network.association.copy()
         ratio, count = self._rule(network.slot_s)
-        _hand_over(network._last_rows(count), association, ratio)
-        if count > 1:
-            dwell = count if network.dwell is None else network.dwell
-            waiting = np.minimum(dwell, network.own_slots) < count
-            association[waiting] = network.association[waiting]
+        timers = np.full(network.n_ues, count) if network.dwell is None else network.dwell
+        if count > 1 and network._own_slots is not None:  # repeats of an arrival do not count
+            timers = frozen(np.minimum(timers, network.own_slots), np.int64)
+        _hand_over(network._last_rows(count), association, timers, ratio, count)
         return association
 
     def schedule(self, trace: Trace) -> IntArray:
@@ -116,22 +115,26 @@ def _whole_slots(time_to_trigger_s: float, slot_s: float) -> int:
 
 
 @kernel_in_place
-def _target(recent: FloatArray, ue: int, own: int, ratio: float) -> int:
-    """The strongest AN that exceeds the UE's own in all of these measurements, or else its own."""
-    newest, target = len(recent) - 1, own
-    for an in range(recent.shape[2]):
-        triggered = recent[newest, ue, an] > recent[newest, ue, target]
-        for slot in range(len(recent)):
-            triggered = triggered and recent[slot, ue, an] > ratio * recent[slot, ue, own]
+def _target(snr: FloatArray, newest: int, ue: int, own: int, ratio: float, count: int) -> int:
+    """The strongest AN that exceeds the UE's own in `count` slots up to `newest`, or its own."""
+    target = own
+    for an in range(snr.shape[2]):
+        triggered = snr[newest, ue, an] > snr[newest, ue, target]
+        slot = newest
+        while triggered and slot > newest - count:
+            triggered, slot = snr[slot, ue, an] > ratio * snr[slot, ue, own], slot - 1
         if triggered:
             target = an
     return target
 
 
 @kernel_in_place
-def _hand_over(recent: FloatArray, association: IntArray, ratio: float) -> None:
+def _hand_over(
+    recent: FloatArray, association: IntArray, timers: IntArray, ratio: float, count: int
+) -> None:
     for ue in range(len(association)):
-        association[ue] = _target(recent, ue, association[ue], ratio)
+        if count == 1 or min(timers[ue], len(recent)) >= count:
+            association[ue] = _target(recent, len(recent) - 1, ue, association[ue], ratio, count)
 
 
 @kernel
@@ -149,10 +152,10 @@ def _schedule(
                 an, arrival, on_an_since = 0, slot, slot
                 for other in range(snr.shape[2]):
                     an = other if snr[slot, ue, other] > snr[slot, ue, an] else an
-            end = max(slot - delay, arrival) + 1
+            newest = max(slot - delay, arrival)
             # One measurement has arrived for each slot on this AN. Without a timer, one will do.
-            if count == 1 or min(slot - on_an_since, end - arrival) >= count:
-                target = _target(snr[end - count : end], ue, an, ratio)
+            if count == 1 or min(slot - on_an_since, newest - arrival + 1) >= count:
+                target = _target(snr, newest, ue, an, ratio, count)
                 an, on_an_since = target, on_an_since if target == an else slot
             schedule[slot, ue] = an
     return schedule

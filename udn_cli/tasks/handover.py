@@ -38,10 +38,12 @@ class _Handover(TaskCommand):
             return inputs.simulated(MovingScenario, arguments)
         options.refuse(arguments, [*options.DROPS, "speed_mps"], "with --site")
         site = self.problem(arguments.site, arguments)
-        usual = {"n_ues": TraceScenario.n_ues, "n_slots": TraceScenario.n_slots}
         # A site that is smaller than the usual trace is taken whole.
-        fitting = {name: min(count, getattr(site, name)) for name, count in usual.items()}
-        return TraceScenario(site, **fitting | options.given(arguments, usual))
+        given = options.given(arguments, ["n_ues", "n_slots"])
+        n_slots = given.get("n_slots", min(TraceScenario.n_slots, site.n_slots))
+        appearing = TraceScenario(site, 1, n_slots)._appearing
+        there = site.n_ues if appearing is None else int(appearing.max())
+        return TraceScenario(site, given.get("n_ues", min(TraceScenario.n_ues, there)), n_slots)
 
     def whole(self, scenario: Any) -> list[Any]:
         site = getattr(scenario, "site", None)

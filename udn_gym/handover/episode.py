@@ -77,27 +77,22 @@ class Episode:
         """The newest slot that has been measured, on a trace without `present`."""
         return min(max(self.slot - self.trace.delay, 0), len(self.trace.snr) - 1)
 
-    def checked(self, action: Any) -> IntArray:
-        """An action as a new association, with -1 for absent UEs. Raises ValueError."""
-        if self.visits is None:
-            return self.trace.check_association(action)
-        return self.visits.checked(action)
-
     def step(self, association: Any) -> float:
         """Play one slot, and return its reward. Takes an AN for every UE, or for each present."""
         if self.done:
             raise RuntimeError("The episode has ended: every slot is played. Call reset().")
-        chosen = self.checked(association)
+        trace, visits = self.trace, self.visits
+        chosen = (trace if visits is None else visits).check_association(association)
         handovers = _note_handovers(self.association, chosen, self.moved, self._arrived, self.slot)
         self.association = chosen
         self._evaluate()
         self._schedule.append(chosen)
         self.slot += 1
-        if self.visits is not None:
+        if visits is not None:
             self.association = chosen.copy()
-            self.visits.turn_to(self.slot, self.association, self._arrived)
+            visits.turn_to(self.slot, self.association, self._arrived)
             count_loads(self.association, self.loads)
-        return self.value - self.trace.handover_cost * handovers
+        return self.value - trace.handover_cost * handovers
 
     def _evaluate(self) -> None:
         """The association in the slot that is being played."""

@@ -61,8 +61,8 @@ class Visits:
         self.ues = ues
         self.newest, self.own_slots, self.ages, self._their_seats = facts
 
-    def checked(self, action: Any) -> IntArray:
-        """From an AN for every UE, or for each that is present: the association, or ValueError."""
+    def check_association(self, action: Any) -> IntArray:
+        """From an AN for every UE, or for each one present: a new association, or ValueError."""
         trace, ans = self._trace, even_array("An association", action)
         if ans.shape not in (self.present.shape, self.ues.shape):
             raise ValueError(
