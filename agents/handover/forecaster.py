@@ -82,9 +82,16 @@ class Forecaster(nn.Module):
 
 
 class ForecastAgent:
-    """Draws guesses at the next slot from a Forecaster, and takes what is best on average.
+    """Draws guesses at the next slot from a `Forecaster`, and takes what is best on average.
 
-    It sees only what is `Measured`. With `delay=0` there is nothing to forecast: it is `replan`.
+    The neural network reads each link's past, and pools over the UE's other links and the whole
+    site, so its weights fit any size. It also regresses each AN's levels on those of the others,
+    which tells a link's passing shadow from its distance. It gives a mixture of normal
+    distributions for the link's next change. The agent draws 512 guesses from that, or fewer on a
+    large network. A beam search over sets of active ANs then finds the best mean reward.
+
+    It sees only what is `Measured`. A UE that has just arrived needs no forecast. With `delay=0`
+    none does, and the agent is `replan`.
     """
 
     plays_networks = True  # so scoring calls it, though it has `predict`

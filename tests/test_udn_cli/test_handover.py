@@ -78,3 +78,17 @@ def test_faults_are_named(udn, command, message):
 def test_a_large_network_is_printed_by_its_loads(udn):
     out = udn("solve", "munich", "--unit=gain-db", "--first=60")[1]
     assert sum(int(line.split()[-1]) for line in out.splitlines() if " load " in line) == 60
+
+
+def test_ues_that_come_and_go_are_solved_and_scored(udn, write, tmp_path):
+    write("time,ue,p,q\n0,a,7,0\n1,a,3,0\n2,b,0,15\n3,c,1,0\n")
+    file = ["table.csv", "--task=handover", "--unit=snr", "--antennas=1", "--absent=away"]
+    result = json.loads(udn("solve", *file, "--json", "--out=o.csv")[1])
+    assert result["schedule"] == [[0, -1, -1], [0, -1, -1], [-1, 1, -1], [-1, -1, 0]]
+    assert (result["version"], result["value"]) == (3, pytest.approx((3 + 2 + 4 + 1) / 4))
+    rows = list(csv.reader((tmp_path / "o.csv").read_text().splitlines()))[1:]
+    assert ["".join(row[:3]) for row in rows] == ["0ap", "1ap", "2bq", "3cp"]
+    assert [float(row[3]) for row in rows] == pytest.approx([3, 2, 4, 1])
+    assert udn("solve", *file)[1].splitlines()[3].split() == ["optimum", *["2.500000"] * 2, "0"]
+    assert "1 trace. " in udn("score", "a3", "--site", *file)[1]
+    assert "2 traces. " in udn("score", "a3", "--site", *file, "--n-slots=2", "--networks=2")[1]
