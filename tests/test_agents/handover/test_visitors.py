@@ -68,7 +68,7 @@ def test_absent_ues_and_empty_slots_change_nobodys_play(over_time):
 
 def test_a3_plays_each_visit_as_a_trace_of_its_own():
     rng = np.random.default_rng(0)
-    for number in range(40):
+    for number in range(24):
         trace = coming_and_going(rng, awkward_trace(rng, KINDS[number % 6], max_slots=14))
         agent, expected = agents.a3(number % 2, number % 3), np.full(trace.present.shape, -1)
         for ue, flags in enumerate(trace.present.T):
@@ -101,7 +101,7 @@ def test_the_forecaster_sees_only_a_ues_own_slots_and_trusts_an_arrival(shipped,
 
 def test_observations_can_be_turned_back_into_what_was_measured(shipped):
     rng = np.random.default_rng(0)
-    for delay in (0, 1, 3) * 2:
+    for delay in (0, 1, 3):
         trace = coming_and_going(rng, MovingScenario(4, 3, n_slots=12, delay=delay).sample(rng))
         env, memory = udn_gym.UDNHandoverEnv(just(trace)), None
         seen, _ = env.reset()

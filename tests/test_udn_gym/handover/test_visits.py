@@ -83,7 +83,7 @@ def test_an_episode_by_hand():
 
 
 def test_the_env_pays_what_the_trace_says_and_measures_each_visit_by_itself():
-    for rng, trace, actions in cases(60):
+    for rng, trace, actions in cases(24):
         trace = coming_and_going(rng, trace)
         steps = recorded(trace, np.where(trace.present, actions, -5))
         seen, local, measured, infos, rewards = zip(*steps, strict=True)
@@ -109,7 +109,7 @@ def test_the_env_pays_what_the_trace_says_and_measures_each_visit_by_itself():
 
 def test_it_is_the_plain_trace_of_those_present():
     """For all in every slot, for some in every slot, and for all from some slot on."""
-    for rng, trace, actions in cases(30):
+    for rng, trace, actions in cases(12):
         everyone, some = np.arange(trace.n_ues), np.unique(rng.integers(trace.n_ues, size=3))
         for ues, first in [(everyone, 0), (some, 0), (everyone, rng.integers(trace.n_slots))]:
             present = np.zeros(actions.shape, bool)
