@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import scipy.io
 
 from udn_gym.files.loading import load_network, load_networks, load_trace
@@ -46,6 +47,24 @@ def write_packets(path, gains):
     write_rows(path, ["time", "ue", "an", "gain"], rows)
 
 
+def write_vehicles(path, gains):
+    """500 vehicles that come and go, with 10 present at once."""
+    stay = len(gains) // 500
+    rows = (
+        [row // stay * stay // 10 + row % stay, row // stay, row % stay, 0]
+        for row in range(len(gains))
+    )
+    write_rows(path, ["time", "id", "x", "y"], rows)
+
+
+def load_vehicles(path, _):
+    return load_trace(path, an_positions=[[0, 20], [60, 20], [120, 20]], absent="away")
+
+
+def load_frame(path, unit):
+    return load_trace(pd.read_csv(path), unit)
+
+
 def write_xlsx(path, gains):
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
@@ -65,6 +84,8 @@ FILES = {
     "neighbours.csv": (write_neighbours, partial(load_network, an_column="pci*", columns="gain*")),
     "routes.csv": (write_routes, load_trace),
     "packets.csv": (write_packets, partial(load_trace, slot_s=1)),
+    "frame.csv": (write_routes, load_frame),
+    "vehicles.csv": (write_vehicles, load_vehicles),
     "wide.xlsx": (write_xlsx, load_network),
     "wide.npy": (np.save, load_network),
     "stack.mat": (write_stack, partial(load_networks, axes="network,ue,an")),

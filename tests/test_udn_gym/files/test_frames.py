@@ -71,11 +71,11 @@ def test_numbers_as_labels():
         load_network(rooms, "dbm")
     with pytest.raises(ValueError, match="both a name and a position"):
         load_network(rooms, "dbm", columns=[1, 2])
-    assert load_network(rooms, "dbm", columns="1-2") == load_network(rooms[[0, 1]].values, "dbm")
+    assert load_network(rooms, "dbm", columns="1,2") == load_network(rooms[[0, 1]].values, "dbm")
     long_ids = LINKS.assign(ue=LINKS.ue.map({"a": 2**60, "b": 2**60 + 1, "c": 2**60 + 2}))
     check(load_network(long_ids, "gain-db"), named=False)
     with pytest.warns(UserWarning, match="header=None"):
-        load_network(pd.read_csv(io.StringIO("-60,-70\n-61,-71\n")), "dbm")
+        load_network(pd.read_csv(io.StringIO("a,-60,-70\nb,-61,-71\n")), "dbm")
 
 
 @pytest.mark.parametrize(

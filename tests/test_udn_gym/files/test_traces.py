@@ -158,6 +158,7 @@ def test_a_row_that_hears_nothing_is_an_outage(write):
         ("time,ue,p,q\n12:00,a,-60,-70\nnoon,a,-60,-70\n", {}, 'line 3, column time: "noon"'),
         ("time,p,q\n2024-01-01T00:00Z,-60,-70\n2024-01-01T00:01,-60,-70\n", {}, "time zone"),
         ("time,p,q\n01/02/2024 10:00,-60,-70\n03/05/2024 10:00,-60,-70\n", {}, "day or the month"),
+        ('time,p,q\n750,-60,-70\n"1,000",-60,-70\n', {"slot_s": 500}, "thousands.*`decimal`"),
         ("time,p,q\n12:00:01,-60,-70\n", {"time_unit": "ms"}, "`time_unit` has no use with dates"),
         ("time,ue,p,q,r\n" + rows_for(), {"slot_s": 0}, "slot_s must be above 0"),
         ("time,ue,p,q,r\n" + rows_for(), {"handover_cost": -1}, "handover_cost"),

@@ -31,9 +31,9 @@ def table_of(frame: Any, missing: Missing, account: Account) -> Table:
         levels = []
     header = [str(each.name or "time" * (each.dtype.kind in "Mm")) for each in levels] + labels
     parts = zip(header, [*levels, *(column for _, column in frame.items())], strict=True)
-    numbers = [any_number(name) for name in labels if name]
-    if None not in numbers and any(each < 0 or each % 1 for each in numbers if each):
-        account.doubts.append("Its column labels look like values. Read it with header=None.")
+    numbers = [any_number(name) for name in frame.columns if isinstance(name, str)]
+    if any(each < 0 or each % 1 > 0 for each in numbers if each):
+        account.doubts.append("Some column labels look like values. See header=None in pandas.")
     return Table(
         None if unnamed and not levels else header,
         [_numbers(part) if name and _is_numeric(part) else _cells(part) for name, part in parts],

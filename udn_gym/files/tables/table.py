@@ -150,13 +150,14 @@ class Table:
             if isinstance(wanted, Iterable) and not isinstance(wanted, str)
             else [wanted]
         )
-        chosen = [c for part in parts for c in self._matches(str(part).strip(), say(option))]
+        chosen = [c for part in parts for c in self._matches(part, say(option))]
         if not chosen:
             raise ValueError(f"{say(option)} is empty.")
         return list(dict.fromkeys(chosen))
 
-    def _matches(self, part: str, option: str) -> Sequence[int]:
-        header = [name.lower() for name in self.header or self.frame_labels]
+    def _matches(self, given: str | int, option: str) -> Sequence[int]:
+        labels = self.header or ([] if isinstance(given, str) else self.frame_labels)
+        part, header = str(given).strip(), [name.lower() for name in labels]
         found = [column for column, name in enumerate(header) if name == part.lower()]
         if span := re.fullmatch(r"(\d+)(?:-(\d+))?", part):
             first, last = int(span[1]), int(span[2] or span[1])

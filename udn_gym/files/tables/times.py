@@ -94,7 +94,9 @@ def slots_of(seconds: FloatArray, slot_s: float) -> IntArray:
 def _from_numbers(
     table: Table, column: int, slot_s: float | None, unit: str | None, account: Account
 ) -> FloatArray:
-    times = table.numbers([column], large_values=False, suffix="s", of_links=False)[:, 0]
+    # After 750, the time 1,000 may well be a thousand.
+    large = any(len(text) == 3 and text.isdecimal() for text in table.key([column]).names)
+    times = table.numbers([column], large_values=large, suffix="s", of_links=False)[:, 0]
     if not (usable := np.abs(times) < 1e20).all():
         raise ValueError(f"{table.place(int(usable.argmin()), column)}: this is no time.")
     name, words = table.name(column), names.words(table.heading(column))
