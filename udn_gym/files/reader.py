@@ -51,7 +51,12 @@ def read_links(
 def _open(path: Source, options: Options, over_time: bool, account: Account) -> Table | np.ndarray:
     """A table, which a matrix also is; or an array whose axes need roles."""
     oriented = not options.unit or bool(options.given(["axes", *OF_TABLES]))
-    form = Form(**options.given(FORM), positions=not options.unit, oriented=oriented)
+    form = Form(
+        **options.given(FORM),
+        positions=not options.unit,
+        oriented=oriented,
+        transposed=options.transpose,
+    )
     missing = Missing(options.missing)
     opened = open_source(path, form, missing, account)
     if options.unit is None or isinstance(opened, Table):

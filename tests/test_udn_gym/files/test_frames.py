@@ -60,6 +60,13 @@ def test_frames_as_pandas_makes_them(frame):
     check(load_network(frame, "gain-db"))
 
 
+def test_a_pivot_with_a_column_for_each_ue():
+    frame = LINKS.rename(columns={"an": "mast"}).pivot(index="mast", columns="ue", values="gain")
+    with pytest.warns(UserWarning, match=r"columns name UEs.*`transpose`"):
+        load_network(frame, "gain-db")
+    check(load_network(frame.iloc[[0, 2, 1]], "gain-db", transpose=True))
+
+
 def test_numbers_as_labels():
     losses = pd.DataFrame(-GAINS, pd.Index([70, 80, 90], name="spot"), [101, 205, 2])
     network = load_network(losses, "loss-db")

@@ -170,5 +170,8 @@ def test_staggered_vehicles_as_sumo_writes_them():
     assert away.ue_positions[away.present[:, 4], 4, 0].tolist() == [0, 9, 18, 27, 36]
     assert np.array_equal(away.snr, outage.snr)
     assert np.array_equal(load_trace(table, absent="away", first=2, **roles).snr, away.snr[:8, :2])
-    assert load_trace(table, absent="away", slot_s=4, **roles).n_slots == 8
+    assert (
+        load_trace(table.assign(lane=table.index % 2), absent="away", slot_s=4, **roles).n_slots
+        == 8
+    )
     assert load_trace(table, absent="away", channel_seed=1, **roles) != away

@@ -65,7 +65,7 @@ def assign(
             raise ValueError(
                 f"{(~kept).sum()} UE(s) are absent from some of the {n_slots:,} slots of "
                 f"{slot_s:g} s: {gone}. UE {labels[ue]} has no row in slot {missed}. "
-                + " ".join([f"Choose: {'; '.join(filter(None, ways))}.", *account.doubts])
+                + " ".join([*account.doubts, f"Choose: {'; '.join(filter(None, ways))}."])
             )
     every_row = np.full(len(used), -1)
     every_row[used] = slots

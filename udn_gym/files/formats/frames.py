@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from udn_gym.files import limits
-from udn_gym.files.account import Account
+from udn_gym.files import limits, names
+from udn_gym.files.account import Account, say
 from udn_gym.files.tables.cells import Cell, Missing, any_number, label
 from udn_gym.files.tables.table import Table
 from udn_gym.support.arrays import FloatArray
@@ -16,7 +16,7 @@ from udn_gym.support.arrays import FloatArray
 _EXACT = 2**53  # larger whole numbers, such as long ids, would merge as floats
 
 
-def table_of(frame: Any, missing: Missing, account: Account) -> Table:
+def table_of(frame: Any, missing: Missing, transposed: bool, account: Account) -> Table:
     """The index becomes the first columns, unless it only numbers the rows."""
     frame = frame.to_frame(frame.name or "value") if frame.ndim == 1 else frame
     limits.check_table(*frame.shape)
@@ -34,6 +34,8 @@ def table_of(frame: Any, missing: Missing, account: Account) -> Table:
     numbers = [any_number(name) for name in frame.columns if isinstance(name, str)]
     if any(each < 0 or each % 1 > 0 for each in numbers if each):
         account.doubts.append("Some column labels look like values. See header=None in pandas.")
+    if not transposed and "ue" in [names.role(str(name)) for name in frame.columns.names]:
+        account.doubts.append(f"Its columns name UEs. Stack them, or see {say('transpose')}.")
     return Table(
         None if unnamed and not levels else header,
         [_numbers(part) if name and _is_numeric(part) else _cells(part) for name, part in parts],

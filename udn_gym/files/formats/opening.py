@@ -41,6 +41,7 @@ class Form:
     axes: object = None
     positions: bool = False  # whether it should hold positions, and not links
     oriented: bool = True  # whether the keywords say what the rows of a matrix are
+    transposed: bool = False
     prefix: str = ""  # of the keywords that choose this file's sheet or variable
 
     def allow_only(self, kind: str, *usable: str) -> None:
@@ -58,7 +59,7 @@ def open_source(source: Any, form: Form, missing: Missing, account: Account) -> 
         return _open_file(Path(source), form, missing, account)
     if hasattr(source, "iloc"):
         form.allow_only("a DataFrame")
-        return frames.table_of(source, missing, account)
+        return frames.table_of(source, missing, form.transposed, account)
     form.allow_only("an array", "axes")
     array = even_array("it", source)
     if not array.ndim or hasattr(source, "columns"):  # another library's table would lose its names

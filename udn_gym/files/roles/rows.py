@@ -97,6 +97,8 @@ def check_repeats(evidence: Evidence, stated: Stated, roles: Roles, account: Acc
     repeats = np.bincount(codes)
     if not (roles.ue or roles.time) or len(repeats) == n_rows:
         return
+    if stated.ue and not roles.values and evidence.is_unique([*link, *roles.time]):
+        return  # each UE follows one route, whatever lane it is in
     way_out = f"If that tells UEs or ANs apart, add it to {say('ue_column')} or {say('an_column')}."
     for column in evidence.ids(evidence.others(roles.used())):
         key = table.key([column])
@@ -111,7 +113,7 @@ def check_repeats(evidence: Evidence, stated: Stated, roles: Roles, account: Acc
         if explains and stated.ue is None and not (stated.an and roles.ans == []):
             raise ValueError(f"rows of the same link {differ}. {way_out}")
         telling = table.is_text(column) or evidence.hinted([column], "ue", "setting")
-        if explains or splits or (telling and (roles.values or not stated.ue)):
+        if explains or splits or telling:
             account.doubts.append(f"Rows that {differ} were averaged. {way_out}")
     times = [column for column in table.with_role("time") if column not in link]
     if stated.ue is None and not roles.time and evidence.varying(times, link):

@@ -72,8 +72,10 @@ def check_clock(table: Table, column: int, seconds: FloatArray, links: IntArray)
     codes = combined([links, np.unique(seconds, return_inverse=True)[1]], len(links))
     twice = np.flatnonzero(np.bincount(codes)[codes] > 1)
     its_hour = np.isin(hours, hours[twice])
-    doubled = len({*hours[twice]}) == 1 and its_hour.sum() < min(2 * len(twice), len(hours))
-    if len(rows := back if in_order and len(back) else twice[: int(doubled)]) and at_night[rows[0]]:
+    doubled = len({*hours[twice]}) == 1 and its_hour.sum() < 2 * len(twice)
+    doubled &= len(np.unique(seconds[~its_hour])) > 2  # or else the logger always repeats its times
+    rows = back if in_order and len(back) else twice if doubled else []
+    if len(rows) and at_night[rows[0]]:
         raise ValueError(
             f"{table.place(rows[0], column)}: an hour comes twice, as when summer time ends or the "
             "times lack their hour. Give full times with a zone, as 2024-10-27 02:15:00+01:00."
