@@ -13,6 +13,7 @@ from udn_gym.files.account import Account
 from udn_gym.model.network import Network
 from udn_gym.model.problem import Problem
 from udn_gym.model.trace import Trace
+from udn_gym.support.plural import counted
 from udn_gym.support.text import one_line
 
 
@@ -56,7 +57,8 @@ class TraceReading(Reading):
     trace: Trace
 
     def sizes(self) -> str:
-        trace, slots = self.trace, f"{self.trace.n_slots} slots of {self.trace.slot_s:g} s, "
+        trace = self.trace
+        slots = f"{counted(trace.n_slots, 'slot')} of {trace.slot_s:g} s, "
         if trace.present is None:
             return slots + _sizes([trace], trace.snr.size)
         at_once = f" (up to {trace.most_present} at once)"
@@ -66,9 +68,9 @@ class TraceReading(Reading):
 def _sizes(problems: Sequence[Problem], n_links: int, at_once: str = "") -> str:
     heard = np.concatenate([each.snr[each.snr > 0] for each in problems])
     low, high = 10 * np.log10([heard.min(), heard.max()])
-    sizes = [each.n_ues for each in problems]
-    n_ues = f"{min(sizes)} to " * (min(sizes) < max(sizes)) + str(max(sizes))
+    first, sizes = problems[0], [each.n_ues for each in problems]
+    n_ues = f"{min(sizes)} to " * (min(sizes) < max(sizes)) + counted(max(sizes), "UE")
     return (
-        f"{n_ues} UEs{at_once}, {problems[0].n_ans} ANs with {problems[0].antennas} antennas, SNR "
+        f"{n_ues}{at_once}, {counted(first.n_ans, 'AN')} with {first.antennas} antennas, SNR "
         f"{low:.1f} to {high:.1f} dB, {n_links - len(heard)} of {n_links} links missing"
     )

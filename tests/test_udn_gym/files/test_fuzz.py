@@ -112,7 +112,11 @@ CHOICES = {
     "drop_unreachable": [True],
     "coordinates": ["km", "lat,lon"],
 }
-OVER_TIME = {"time_column": [1, "1,2"], "slot_s": [1, 0.5], "absent": ["drop", "trim", "outage"]}
+OVER_TIME = {
+    "time_column": [1, "1,2"],
+    "slot_s": [1, 0.5],
+    "absent": ["away", "drop", "trim", "outage"],
+}
 
 
 def test_any_roles_in_any_table(write):
