@@ -81,8 +81,8 @@ def test_a_large_network_is_printed_by_its_loads(udn):
 
 
 def test_ues_that_come_and_go_are_solved_and_scored(udn, write, tmp_path):
-    write("time,ue,p,q\n0,a,7,0\n1,a,3,0\n2,b,0,15\n3,c,1,0\n")
-    file = ["table.csv", "--task=handover", "--unit=snr", "--antennas=1"]
+    write("time,ue,p,q\n0,a,3.5,0\n1,a,1.5,0\n2,b,0,7.5\n3,c,0.5,0\n")
+    file = ["table.csv", "--task=handover", "--unit=snr", "--antennas=2"]
     file += ["--absent=away", "--slot-s=1"]
     result = json.loads(udn("solve", *file, "--json", "--out=o.csv")[1])
     assert result["schedule"] == [[0, -1, -1], [0, -1, -1], [-1, 1, -1], [-1, -1, 0]]
