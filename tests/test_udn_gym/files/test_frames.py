@@ -60,6 +60,13 @@ def test_frames_as_pandas_makes_them(frame):
     check(load_network(frame, "gain-db"))
 
 
+def test_a_pivot_with_a_column_for_each_ue():
+    frame = LINKS.rename(columns={"an": "mast"}).pivot(index="mast", columns="ue", values="gain")
+    with pytest.warns(UserWarning, match=r"columns name UEs.*`transpose`"):
+        load_network(frame, "gain-db")
+    check(load_network(frame.iloc[[0, 2, 1]], "gain-db", transpose=True))
+
+
 def test_numbers_as_labels():
     losses = pd.DataFrame(-GAINS, pd.Index([70, 80, 90], name="spot"), [101, 205, 2])
     network = load_network(losses, "loss-db")
@@ -71,11 +78,11 @@ def test_numbers_as_labels():
         load_network(rooms, "dbm")
     with pytest.raises(ValueError, match="both a name and a position"):
         load_network(rooms, "dbm", columns=[1, 2])
-    assert load_network(rooms, "dbm", columns="1-2") == load_network(rooms[[0, 1]].values, "dbm")
+    assert load_network(rooms, "dbm", columns="1,2") == load_network(rooms[[0, 1]].values, "dbm")
     long_ids = LINKS.assign(ue=LINKS.ue.map({"a": 2**60, "b": 2**60 + 1, "c": 2**60 + 2}))
     check(load_network(long_ids, "gain-db"), named=False)
     with pytest.warns(UserWarning, match="header=None"):
-        load_network(pd.read_csv(io.StringIO("-60,-70\n-61,-71\n")), "dbm")
+        load_network(pd.read_csv(io.StringIO("a,-60,-70\nb,-61,-71\n")), "dbm")
 
 
 @pytest.mark.parametrize(
