@@ -13,7 +13,7 @@ LARGE_SECONDS = 10
 
 
 def where_proved(players, folders_by_label):
-    exact = {"oracle": lambda network: oracle.solve(network).association}
+    exact = {"optimum": lambda network: oracle.solve(network).association}
     for name in ("paper-v1", "mix-v1", "20x20-v1", "munich-v1"):
         trained = {}
         for argument in folders_by_label if name == "paper-v1" else []:

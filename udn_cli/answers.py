@@ -34,7 +34,7 @@ class NetworkAnswer:
         objective, value = self.network.objective, self.network.value(agents.greedy(self.network))
         baseline = f"{objective} {value:.6f} {objective.unit}".rstrip()
         ans = describe(Scene(self.network, self.solution.association), brief=True)
-        return f"{ans}greedy: {baseline}\noracle: {self.solution}"
+        return f"{ans}greedy: {baseline}\n{name_of_best(self.solution.optimal)}: {self.solution}"
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         yield "ue", "an", "rate"
@@ -64,13 +64,13 @@ class TraceAnswer:
 
     def text(self) -> str:
         trace, rows = self.trace, [["", "mean reward", "mean min-rate", "handovers"]]
-        best = {name_of_best(self.solution.optimal): self.solution.schedule}
-        for name, schedule in (self.baselines | best).items():
+        best = name_of_best(self.solution.optimal)
+        for name, schedule in (self.baselines | {best: self.solution.schedule}).items():
             means = trace.mean_reward(schedule), trace.min_rates(schedule).mean()
             rows.append(
                 [name, *(f"{mean:.6f}" for mean in means), str(trace.handovers(schedule).sum())]
             )
-        return f"{plain_table(rows)}\noracle, in hindsight: {self.solution}"
+        return f"{plain_table(rows)}\n{best}, in hindsight: {self.solution}"
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         yield "slot", "ue", "an", "rate"

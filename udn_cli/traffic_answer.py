@@ -10,6 +10,7 @@ from oracle import TrafficSolution
 from oracle.sleep.site_table import has_table
 from oracle.tasks.registry import task_of
 from udn_gym import Traffic, play
+from udn_gym.rendering.words import name_of_best
 from udn_gym.support.text import plain_table
 
 
@@ -28,11 +29,12 @@ class TrafficAnswer:
     def text(self) -> str:
         task = task_of(self.traffic)
         rows = [["", "mean reward", *(each.heading for each in task.trailing)]]
-        for name, schedule in (self.baselines | {"oracle": self.solution.schedule}).items():
+        best = name_of_best(self.solution.optimal)
+        for name, schedule in (self.baselines | {best: self.solution.schedule}).items():
             held = task.measure(self.traffic, schedule)
             others = (f"{held[m.name]:.{m.digits * (m.dtype is float)}f}" for m in task.trailing)
             rows.append([name, f"{held['rewards']:.6f}", *others])
-        return f"{plain_table(rows)}\noracle, in hindsight: {self.solution}"
+        return f"{plain_table(rows)}\n{best}, in hindsight: {self.solution}"
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         traffic, schedule = self.traffic, self.solution.schedule
@@ -51,8 +53,8 @@ class TrafficAnswer:
         )
         from udn_gym.sleep.pictures import plot_traffic
 
-        name = "optimum" if self.solution.optimal else "best found"
-        figure = new_figure(9, 7.5)
+        name = name_of_best(self.solution.optimal)
+        figure = new_figure(7, 6.2)
         schedules = {name: self.solution.schedule} | self.baselines
         plot_traffic(self.traffic, schedules, figure.add_subplot())
         save_figure(figure, path)

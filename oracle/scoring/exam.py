@@ -8,6 +8,7 @@ from oracle.scoring.marking import Marking
 from oracle.scoring.report import Report
 from oracle.scoring.results import IN_AN_EXAM
 from udn_gym.scenarios.proctor import Proctor
+from udn_gym.support.plural import counted
 
 
 class Exam(Proctor):
@@ -70,8 +71,8 @@ class Exam(Proctor):
         """
         if not self.done:
             raise ValueError(
-                f"The exam is unfinished: {self.n_played} of its {len(self)} "
-                f"{self._marking.task.noun}s have been played to their end. Play on until "
+                f"The exam is unfinished: {self.n_played} of its "
+                f"{counted(len(self), self._marking.task.noun)} played to the end. Play on until "
                 "exam.done, in an env that has it as its scenario."
             )
         choices, seconds = self._played()
@@ -80,4 +81,4 @@ class Exam(Proctor):
         return self._marking.finished([report])[0]
 
     def __repr__(self) -> str:
-        return f"Exam({len(self)} {self._marking.task.noun}s, {len(self._choices)} played)"
+        return f"Exam({counted(len(self), self._marking.task.noun)}, {len(self._choices)} played)"

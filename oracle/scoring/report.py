@@ -10,6 +10,7 @@ import numpy as np
 from oracle.scoring import files
 from oracle.scoring.results import Results, check_same_networks
 from oracle.scoring.tables import as_html, as_text
+from udn_gym.support.plural import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,7 +113,7 @@ class Report(Results):
         return str(Comparison([self]))
 
     def __repr__(self) -> str:
-        count = f"{len(self.networks)} {self.task.noun}s"
+        count = counted(len(self.networks), self.task.noun)
         return f"Report({self.name!r}, {count}, mean gap {self.mean_gap:.2%})"
 
 

@@ -24,6 +24,7 @@ from udn_gym.model.objectives import (
 )
 from udn_gym.support.atomic import atomic_path
 from udn_gym.support.checks import one_of
+from udn_gym.support.plural import counted
 from udn_gym.support.stored import check_header, header
 
 VERSION = 2  # adds the objective. A suite under the default one is still written as version 1
@@ -71,7 +72,7 @@ class Suite(Sequence[Any]):
 
     def __repr__(self) -> str:
         objective = f", objective {self.objective}" * (not self.objective.is_default)
-        return f"Suite({self.name!r}, {len(self)} {self.noun}s{objective})"
+        return f"Suite({self.name!r}, {counted(len(self), self.noun)}{objective})"
 
     @property
     def task(self) -> Task:

@@ -15,6 +15,7 @@ from udn_gym import MeasuredTraffic, Traffic, UDNSleepEnv, play
 from udn_gym.model.objectives import Objective
 from udn_gym.sleep.views import View
 from udn_gym.slotted.env import EachAgent
+from udn_gym.support.plural import counted
 
 _SECONDS_A_CELL = 3e-10  # for each slot, place and set
 
@@ -117,4 +118,4 @@ class Sleep(Task):
         return (problem.n_ans,)
 
     def size_in_words(self, problem: Traffic) -> str:
-        return f"{problem.n_ans} ANs"
+        return counted(problem.n_ans, "AN")

@@ -10,6 +10,7 @@ import numpy as np
 
 from udn_gym.model.objectives import Objective
 from udn_gym.support.arrays import FloatArray
+from udn_gym.support.plural import counted
 
 Agent = Callable[[Any], Any]
 Arrays = dict[str, Any]
@@ -155,4 +156,4 @@ class Task(ABC):
         return problem.n_ues, problem.n_ans
 
     def size_in_words(self, problem: Any) -> str:
-        return f"{problem.n_ues} UEs and {problem.n_ans} ANs"
+        return f"{counted(problem.n_ues, 'UE')} and {counted(problem.n_ans, 'AN')}"

@@ -116,7 +116,7 @@ def test_the_command_solves_and_scores_under_an_objective(udn):
     assert (best["version"], best["objective"]["an_cost"]) == (2, 0.5)
     assert best["value"] == best["upper_bound"] == pytest.approx(10.398951, abs=1e-6)
     out = udn("solve", *munich, "--objective=utility:5=0,5=1", "--an-cost=0.02", "--plot=p.png")[1]
-    assert "oracle: utility of 2 points (an_cost 0.02) 0.960000, proved optimal" in out
+    assert "optimum: utility of 2 points (an_cost 0.02) 0.960000, proved optimal" in out
     command = ["score", "greedy", "--suite=paper-v1", "--networks=3", "--max-rate=7.4"]
     assert "The objective is min-rate (max_rate 7.4)." in udn(*command, "--workers=1")[1]
     assert udn("score", "greedy", "--networks=2", "--objective=fair:2", "--out=r.json")[0] == 0

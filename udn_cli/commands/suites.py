@@ -21,6 +21,7 @@ def run(arguments: argparse.Namespace) -> int:
     from oracle.solution import raised
     from oracle.suites.store import stored_objectives
     from udn_cli import inputs
+    from udn_gym.support.plural import counted
     from udn_gym.support.text import plain_table
 
     if arguments.verify is None:
@@ -51,7 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     for line in disagreements:
         print(line)
     print(
-        f"{suite.name}: {len(suite)} {suite.noun}s, {len(disagreements)} disagreements. "
+        f"{suite.name}: {counted(len(suite), suite.noun)}, "
+        f"{counted(len(disagreements), 'disagreement')}. "
         f"Optimum or bound proved again on {confirmed}; stored value beaten on {improved}."
     )
     return 1 if disagreements else 0

@@ -71,6 +71,7 @@ def _sizes(problems: Sequence[Problem], n_links: int, at_once: str = "") -> str:
     first, sizes = problems[0], [each.n_ues for each in problems]
     n_ues = f"{min(sizes)} to " * (min(sizes) < max(sizes)) + counted(max(sizes), "UE")
     return (
-        f"{n_ues}{at_once}, {counted(first.n_ans, 'AN')} with {first.antennas} antennas, SNR "
+        f"{n_ues}{at_once}, {counted(first.n_ans, 'AN')} with "
+        f"{counted(first.antennas, 'antenna')}, SNR "
         f"{low:.1f} to {high:.1f} dB, {n_links - len(heard)} of {n_links} links missing"
     )

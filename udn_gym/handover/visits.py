@@ -10,6 +10,7 @@ from udn_gym.model.problem import even_array
 from udn_gym.model.trace import Trace
 from udn_gym.support.arrays import BoolArray, FloatArray, IntArray
 from udn_gym.support.compiled import kernel_in_place
+from udn_gym.support.plural import counted
 
 COMPILES = "the handover environment"
 
@@ -66,7 +67,7 @@ class Visits:
         trace, ans = self._trace, even_array("An association", action)
         if ans.shape not in (self.present.shape, self.ues.shape):
             raise ValueError(
-                f"An association holds one AN for each of the {len(self.ues)} UEs that are "
+                f"An association holds one AN for each of the {counted(len(self.ues), 'UE')} "
                 f"present, or for each of all {trace.n_ues}, not shape {ans.shape}."
             )
         if ans.shape != self.present.shape:

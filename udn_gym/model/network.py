@@ -11,6 +11,7 @@ from udn_gym.model.problem import Problem, checked_snr
 from udn_gym.model.rates import ue_rates
 from udn_gym.model.values import values_and_rates
 from udn_gym.support.arrays import FloatArray, IntArray
+from udn_gym.support.plural import counted
 
 
 class Network(Problem):
@@ -139,7 +140,8 @@ class Network(Problem):
 
     def __repr__(self) -> str:
         return (
-            f"Network({self.n_ues} UEs, {self.n_ans} ANs, {self.antennas} antennas each"
+            f"Network({counted(self.n_ues, 'UE')}, {counted(self.n_ans, 'AN')}, "
+            f"{counted(self.antennas, 'antenna')} each"
             f"{self._objective_in_words()})"
         )
 

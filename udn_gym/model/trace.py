@@ -20,6 +20,7 @@ from udn_gym.model.rates import slot_min_rates
 from udn_gym.model.values import values_and_rates, values_of_present
 from udn_gym.support.arrays import BoolArray, FloatArray, IntArray
 from udn_gym.support.checks import finite_number, whole_number
+from udn_gym.support.plural import counted
 
 RULES = ("handover_cost", "delay", "slot_s")
 
@@ -193,8 +194,9 @@ class Trace(Problem):
     def __repr__(self) -> str:
         at_once = "" if self.present is None else f" (up to {self.most_present} at once)"
         return (
-            f"Trace({self.n_slots} slots, {self.n_ues} UEs{at_once}, {self.n_ans} ANs, "
-            f"{self.antennas} antennas each, handover cost {self.handover_cost:g}, "
+            f"Trace({counted(self.n_slots, 'slot')}, {counted(self.n_ues, 'UE')}{at_once}, "
+            f"{counted(self.n_ans, 'AN')}, {counted(self.antennas, 'antenna')} each, "
+            f"handover cost {self.handover_cost:g}, "
             f"delay {self.delay}{self._objective_in_words()})"
         )
 

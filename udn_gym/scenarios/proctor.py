@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from multiprocessing.context import get_spawning_popen
 from typing import Any, Protocol, TypeVar
 
+from udn_gym.support.plural import counted
+
 _SPARE = -1  # in place of a problem's number, for an episode that does not count
 _MOST_IDLE = 20  # such episodes of one env in a row, while no problem of the exam moves on
 _SHARED = (
@@ -91,7 +93,8 @@ class Proctor:
         """Whether an env may take another scenario in its place."""
         if not self.done:
             raise ValueError(
-                f"The env's scenario is an exam with {self.n_played} of {len(self)} problems "
+                f"The env's scenario is an exam with {self.n_played} of "
+                f"{counted(len(self), 'problem')} "
                 "played. It cannot be changed until that is done."
             )
         return True

@@ -6,6 +6,7 @@ import numpy as np
 
 from udn_gym.model.network import Network
 from udn_gym.model.objectives import ObjectiveLike, common_objective
+from udn_gym.support.plural import counted
 
 
 class StackScenario:
@@ -49,4 +50,5 @@ class StackScenario:
         return self.networks[rng.integers(len(self.networks))]
 
     def __repr__(self) -> str:
-        return f"StackScenario({len(self.networks)} networks, {self.n_ues} UEs, {self.n_ans} ANs)"
+        size = f"{counted(self.n_ues, 'UE')}, {counted(self.n_ans, 'AN')}"
+        return f"StackScenario({counted(len(self.networks), 'network')}, {size})"

@@ -123,7 +123,7 @@ class TraceScenario:
             vars(self)[name] = wanted = whole_number(name, getattr(self, name))
             if wanted > (there := getattr(self.site, name)):
                 raise ValueError(f"{name} is {wanted}, but the site has {there} {things}.")
-        check_capacity(self.n_ues, self.n_ans, self.site.antennas)
+        check_capacity(min(self.n_ues, self.site.most_present), self.n_ans, self.site.antennas)
         if self._appearing is not None and (most := self._appearing.max()) < self.n_ues:
             raise ValueError(
                 f"n_ues is {self.n_ues}, but at most {most} UEs of the site appear within "

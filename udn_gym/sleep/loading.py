@@ -18,6 +18,7 @@ from udn_gym.sleep.counts import columns_of_places, whole_counts
 from udn_gym.sleep.timing import timing
 from udn_gym.sleep.traffic import RULES, Traffic, checked_site
 from udn_gym.support.checks import known_keywords, one_of
+from udn_gym.support.plural import counted
 
 _FORM = ("sheet", "encoding", "decimal")
 
@@ -29,8 +30,9 @@ class TrafficReading(Reading):
     def sizes(self) -> str:
         traffic, totals = self.traffic, self.traffic.users.sum(axis=1)
         return (
-            f"{traffic.n_slots} slots of {traffic.slot_s:g} s from {traffic.clock_of(0)}, "
-            f"{traffic.n_places} places, {totals.min()} to {totals.max()} users a slot"
+            f"{counted(traffic.n_slots, 'slot')} of {traffic.slot_s:g} s from "
+            f"{traffic.clock_of(0)}, {counted(traffic.n_places, 'place')}, {totals.min()} to "
+            f"{counted(totals.max(), 'user')} a slot"
         )
 
 

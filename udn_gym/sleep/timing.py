@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from udn_gym.files import names
-from udn_gym.files.account import Account
+from udn_gym.files.account import FLAG_START, Account
 from udn_gym.files.tables import times
 from udn_gym.files.tables.cells import any_number
 from udn_gym.files.tables.table import Table
@@ -33,7 +33,8 @@ def timing(
         _check_has_unit(table, clocks[0])
     seconds = times.seconds(table, clocks, slot_s, account)
     if _ZONE.search(table.labels(clocks[-1])[0]):
-        account.notes.append("The time of day is in UTC. For local time, give --start-s.")
+        option = "--start-s" if FLAG_START.get() else "`start_s`"
+        account.notes.append(f"The time of day is in UTC. For local time, give {option}.")
     found = {"start_s": float(seconds[0] % DAY_S)}
     if len(seconds) > 1:
         found["slot_s"] = _step_s(table, clocks[-1], seconds)

@@ -13,6 +13,7 @@ from udn_gym.sleep.counts import checked_users
 from udn_gym.sleep.service import sinr_for, slot_satisfied
 from udn_gym.support.arrays import BoolArray, FloatArray, Int32Array, IntArray
 from udn_gym.support.checks import finite_number, not_negative, whole_number
+from udn_gym.support.plural import counted
 
 RULES = ("target", "an_cost", "wake_cost", "delay", "slot_s")
 DAY_S = 86_400
@@ -261,7 +262,8 @@ class Traffic(SiteRules):
 
     def __repr__(self) -> str:
         return (
-            f"Traffic({self.n_slots} slots, {self.n_places} places, {self.n_ans} ANs, target "
+            f"Traffic({counted(self.n_slots, 'slot')}, {counted(self.n_places, 'place')}, "
+            f"{counted(self.n_ans, 'AN')}, target "
             f"{self.target:g} bit/s/Hz, AN cost {self.an_cost:g}, wake cost {self.wake_cost:g}, "
             f"delay {self.delay})"
         )

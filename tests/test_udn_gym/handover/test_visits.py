@@ -175,7 +175,7 @@ def test_faults_are_named_and_a_pickled_episode_goes_on():
     episode = Episode(SMALL)
     episode.step([0]), episode.step([0, 0])
     for action, message in [
-        ([], "each of the 1 UEs that are present, or for each of all 2, not shape"),
+        ([], "each of the 1 UE present, or for each of all 2, not shape"),
         ([2], "UE 1 is given AN 2"),
         ([0, -1], "UE 1 is given AN -1"),
         ([0.0], "integers"),

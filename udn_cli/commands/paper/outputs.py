@@ -11,8 +11,10 @@ from udn_cli.commands.paper import claims, figures
 from udn_cli.commands.paper.experiments import EXPERIMENTS, Point, Results
 from udn_cli.plots import side_by_side
 from udn_gym.rendering.figures import save_figure
+from udn_gym.rendering.words import name_of_best
 from udn_gym.support import text
 from udn_gym.support.atomic import write_text
+from udn_gym.support.plural import counted
 from udn_gym.support.stored import header, package_versions
 
 _FIGURES = ("density", "antenna_budget", "snapshot")
@@ -39,8 +41,7 @@ def write(folder: Path, results: Results, settings: dict[str, Any]) -> str:
     labels = {
         scheme: settings["agent"] if scheme == "agent" else scheme for scheme in results.schemes
     }
-    if unproved:
-        labels["optimal"] = "best found"
+    labels["optimal"] = name_of_best(not unproved)
     drawn = (
         figures.by_density(means, resampled, labels),
         figures.by_budget(means, resampled, labels),
@@ -55,7 +56,9 @@ def write(folder: Path, results: Results, settings: dict[str, Any]) -> str:
     if too_few:
         note += f" With fewer than {FEWEST} drops, intervals would be too narrow."
     if unproved:
-        note += f" On {unproved} drops the optimum is not proved, and the best found stands in."
+        note += (
+            f" On {counted(unproved, 'drop')} the optimum is not proved: the best known stands in."
+        )
     write_text(folder / "claims.csv", text.csv_table(rows))
     write_text(folder / "claims.md", f"{text.markdown_table(rows)}\n\n{note}\n")
     return f"{text.plain_table(rows)}\n\n{note}"
