@@ -14,8 +14,10 @@ from udn_gym.scenarios.supply import Supply
 from udn_gym.support.arrays import IntArray
 from udn_gym.support.checks import one_of
 from udn_gym.support.memory import check_memory
+from udn_gym.support.stored import check_version
 
 _OBJECTIVE = "udn_objective"  # in plain values, so that no pickle names a class
+_VERSION = 1
 
 
 def spaces_for(n_ues: int, n_ans: int) -> tuple[spaces.Space, spaces.Space]:
@@ -26,8 +28,10 @@ def spaces_for(n_ues: int, n_ans: int) -> tuple[spaces.Space, spaces.Space]:
 
 def objective_in(observations: spaces.Space) -> Objective:
     """The objective that an env was made with, from its space, also in a saved model."""
-    stored = getattr(observations, _OBJECTIVE, None)
-    return MIN_RATE if stored is None else as_objective(stored["fields"])
+    if (stored := getattr(observations, _OBJECTIVE, None)) is None:
+        return MIN_RATE
+    check_version(stored["version"], _VERSION, "The model")
+    return as_objective(stored["fields"])
 
 
 class Setting(Supply):
@@ -49,7 +53,7 @@ class Setting(Supply):
         """`spaces_for` this size. The observations' space tells a policy the objective."""
         observations, actions = spaces_for(*self.size)
         if not (objective := objective_of(self.scenario)).is_default:
-            setattr(observations, _OBJECTIVE, {"version": 1, "fields": objective.record()})
+            setattr(observations, _OBJECTIVE, {"version": _VERSION, "fields": objective.record()})
         return observations, actions
 
     def start(

@@ -12,6 +12,7 @@ from udn_gym.model.rates import mimo_gain
 from udn_gym.model.trace import Trace
 from udn_gym.support.arrays import Float32Array, FloatArray, IntArray
 from udn_gym.support.compiled import kernel_in_place
+from udn_gym.support.stored import check_version
 
 COMPILES = "the handover environment"
 
@@ -19,6 +20,8 @@ RECENT = 4  # slots; until so many are measured, a UE's first slot repeats
 PER_AN = RECENT + 3  # in a UE's own observation: its SNRs, its AN, the load and its prospect
 N_RULES = 3  # antennas L as L / (L + 100), handover cost c as c / (c + 1), age a as a / (a + 1)
 _ABSENT = (*[-1] * RECENT, 0, 0, -1)  # the PER_AN entries of an absent UE
+
+VERSION = 1
 
 
 class View(NamedTuple):
@@ -30,7 +33,7 @@ class View(NamedTuple):
     name: str  # "central", "shared", or the import path of a wrapper that takes just the env
     n_ues: int
     n_ans: int
-    version: int = 1
+    version: int = VERSION
 
     def box(self, size: int) -> spaces.Space:
         space: Any = spaces.Box(-1.0, 1.0, (size,), np.float32)
@@ -39,8 +42,10 @@ class View(NamedTuple):
 
     @staticmethod
     def of(space: object) -> "View | None":
-        fields = getattr(space, "udn_view", None)
-        return None if fields is None else View(**fields)
+        if (fields := getattr(space, "udn_view", None)) is None:
+            return None
+        check_version(fields["version"], VERSION, "The model")
+        return View(**fields)
 
     def could_show(self, observations: np.ndarray) -> bool:
         """False if a batch cannot be "central" or "shared", as after a wrapper has changed it."""

@@ -18,6 +18,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gymnasium import spaces
 
+from udn_gym.support.stored import check_version
+
 AWAKE, NEAREST, LOAD, UNSATISFIED, WORTH = range(N_BLOCKS := 5)
 N_OWN = WORTH  # an AN knows the blocks before this one, for itself
 BROADCAST = (AWAKE, LOAD, UNSATISFIED)
@@ -53,8 +55,7 @@ class View(NamedTuple):
     def of(space: object) -> "View | None":
         if (fields := getattr(space, "udn_sleep_view", None)) is None:
             return None
-        if fields["version"] > VERSION:
-            raise ValueError("The model is from a newer udn-gym. Upgrade udn-gym to play it.")
+        check_version(fields["version"], VERSION, "The model")
         return View(**fields)
 
     def could_show(self, observations: np.ndarray) -> bool:

@@ -12,7 +12,11 @@ def check_header(record: Any, kind: str, version: int, source: object) -> None:
     """Raise ValueError unless `record` is of this kind, in a version that we can read."""
     if not isinstance(record, dict) or record.get("format") != f"udn-gym {kind}":
         raise ValueError(f"{source} is not a udn-gym {kind}.")
-    found = record.get("version")
+    check_version(record.get("version"), version, source)
+
+
+def check_version(found: object, version: int, source: object) -> None:
+    """Raise ValueError unless `found` is a version from 1 to `version`."""
     if type(found) is not int or found < 1:
         raise ValueError(f"{source} is damaged: its format version is {found!r}.")
     if found > version:
