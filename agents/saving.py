@@ -19,7 +19,8 @@ from udn_gym.support.atomic import atomic_path, write_text
 from udn_gym.support.checks import one_of
 from udn_gym.support.stored import check_header, header, package_versions
 
-VERSION = 2  # adds the objective. An agent for the default one is still written as version 1
+VERSION = 2  # adds the objective and the sleep task. Other agents are still written as version 1
+_KINDS_OF_VERSION_1 = ("equivariant", "mlp", "forecaster")
 DESCRIPTION = "agent.json"
 WEIGHTS = "weights.safetensors"
 CHECKPOINT = "checkpoint.safetensors"  # there only while the training is unfinished
@@ -58,7 +59,9 @@ def save(agent: Any, folder: str | os.PathLike[str], *, overwrite: bool = False)
 
 def write_agent(agent: LearnedAgent, folder: Path, training: dict[str, Any] | None) -> None:
     weights = safetensors.torch.save(on_cpu(agent.module.state_dict()))
-    record = header("agent", version_for(agent.trained_for)) | agent.description()
+    description = agent.description()
+    version = version_for(agent.trained_for) if description["kind"] in _KINDS_OF_VERSION_1 else 2
+    record = header("agent", version) | description
     if not agent.trained_for.is_default:
         record["objective"] = agent.trained_for.record()
     record |= {"sha256": hashlib.sha256(weights).hexdigest(), "training": training}

@@ -24,7 +24,7 @@ def _site_fields(scenario: TraceScenario) -> dict[str, Any]:
 
 
 def _site_data(scenario: TraceScenario) -> FloatArray:
-    """The SNRs, with NaN for an absent UE. A release that knows no `present` refuses these."""
+    """The SNRs, with NaN for an absent UE."""
     site = scenario.site
     return site.snr if site.present is None else np.where(site.present[..., None], site.snr, np.nan)
 

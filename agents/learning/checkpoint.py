@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 import safetensors.torch
 import torch
@@ -11,11 +12,11 @@ from agents.course import Learner
 from agents.learning.plan import Plan
 from agents.learning.records import OWN, data_of
 from agents.saving import CHECKPOINT, on_cpu
-from udn_gym.model.objectives import version_for
 from udn_gym.support.atomic import atomic_path
 from udn_gym.support.stored import check_header, header
 
-VERSION = 2  # adds the objective. A run for the default one is still written as version 1
+VERSION = 2  # adds the objective, absent UEs, and more kinds of scenario
+_KINDS_OF_VERSION_1 = ("drops", "varied", "site", "moving", "varied traces", "trace site", OWN)
 
 
 @dataclass
@@ -28,6 +29,12 @@ class Position:
     curve: list[dict[str, float]] = field(default_factory=list)
 
 
+def _version(scenario: dict[str, Any]) -> int:
+    """The lowest version that can hold the scenario, so that older releases open what they can."""
+    is_new = scenario["kind"] not in _KINDS_OF_VERSION_1
+    return 2 if is_new or "objective" in scenario or "absent" in scenario else 1
+
+
 def write_checkpoint(folder: Path, plan: Plan, learner: Learner, position: Position) -> None:
     tensors = {f"weights/{name}": each for name, each in learner.agent.module.state_dict().items()}
     for number, optimizer in enumerate(learner.optimizers):
@@ -35,8 +42,9 @@ def write_checkpoint(folder: Path, plan: Plan, learner: Learner, position: Posit
             tensors |= {f"optimizer{number}/{index}/{name}": each for name, each in state.items()}
     if (data := data_of(plan.scenario)) is not None:
         tensors["site"] = torch.tensor(data)
-    record = header("checkpoint", version_for(plan.objective))
-    record |= {"plan": plan.record(), "position": asdict(position)}
+    settings = plan.record()
+    record = header("checkpoint", _version(settings["scenario"]))
+    record |= {"plan": settings, "position": asdict(position)}
     with atomic_path(folder / CHECKPOINT) as scratch:
         scratch.write_bytes(safetensors.torch.save(on_cpu(tensors), {"udn": json.dumps(record)}))
 

@@ -20,7 +20,7 @@ from udn_gym.support.checks import one_of
 from udn_gym.support.stored import check_header, header
 from udn_gym.support.text import csv_table
 
-VERSION = 2  # adds the objective. A report under the default one is still written as version 1
+VERSION = 3  # the newest; see `_version`
 _AS_THEY_ARE = ("name", "networks", "associations", "regrets", "settings")
 _PER_NETWORK = {"optima": float, "upper_bounds": float, "proved": bool}
 _SUMMARY = ("mean_min_rate", "mean_gap", "interval", "gap_range", "worst_gap", "share_optimal")
@@ -49,9 +49,19 @@ def _record(report: Results) -> dict[str, Any]:
     return record
 
 
+def _version(reports: list[Results]) -> int:
+    """The lowest version that can hold the reports.
+
+    Version 2 adds the objective. Version 3 adds -1 for an absent UE, which an older script would
+    take for the last AN.
+    """
+    choices = (choice for report in reports for choice in report.associations[0])
+    return 3 if any(np.min(choice) < 0 for choice in choices) else version_for(reports[0].objective)
+
+
 def as_json(comparison: Named) -> str:
     reports = list(comparison.values())
-    record = header(f"{reports[0].task.prefix}report", version_for(reports[0].objective))
+    record = header(f"{reports[0].task.prefix}report", _version(reports))
     record["reports"] = list(map(_record, reports))
     return json.dumps(record, default=lambda array: array.tolist(), allow_nan=False) + "\n"
 

@@ -123,7 +123,7 @@ def test_json_keeps_everything(tmp_path):
     assert loaded["a"].settings["packages"]["numpy"] == np.__version__
     record = json.loads((tmp_path / "report.json").read_text())
     for change, message in [
-        ({"version": 3}, "newer"),
+        ({"version": 4}, "newer"),
         ({"reports": [{}]}, "damaged"),
         ({"format": 1}, "not a"),
     ]:
