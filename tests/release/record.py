@@ -6,7 +6,6 @@
 import argparse
 import importlib
 import inspect
-import json
 import pickle
 import pkgutil
 import sys
@@ -14,11 +13,13 @@ from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
+from recording import as_json, write_json
 
 import agents
 import oracle
 import udn_gym
 from udn_cli.main import _parser
+from udn_gym.files.options import Options
 
 SIZE = {"n_ues": 4, "n_ans": 3, "antennas": 2}
 
@@ -44,7 +45,7 @@ def signatures():
                         method = getattr(value, member)
                         is_function = inspect.isfunction(method)
                         found[f"{path}.{member}"] = parameters(method) if is_function else None
-    return found
+    return found | {"the keywords of udn_gym.load_network": parameters(Options)}
 
 
 def flags():
@@ -82,6 +83,8 @@ STORED_CLASSES = {
     *("EquivariantAgent", "EquivariantNet", "MlpAgent"),
     *("A3", "Episode", "Observer", "TraceSupply", "UDNHandoverParallelEnv", "Results"),
     *("ForecastAgent", "Forecaster", "Peers"),
+    *("Visits", "VisitsObserver", "Crowd", "TrafficSupply", "UDNSleepParallelEnv", "OnDemand"),
+    *("Threshold", "SmoothReplan", "Timetable", "SleepAgent"),
 }
 
 
@@ -97,7 +100,13 @@ def episodes():
     envs = gym.make_vec("UDNAssoc-v0", 2, **SIZE)
     played.append(envs.reset(seed=7))
     played += [envs.step(actions) for actions in rng.integers(3, size=(6, 2))]
-    return json.loads(json.dumps(played, default=lambda array: array.tolist()))
+    return as_json(played)
+
+
+def interface():
+    """What `test_release.py` reads from the `recorded.json` of every release."""
+    names = {"signatures": signatures(), "flags": flags(), "classes": class_paths()}
+    return names | {"episodes": episodes()}
 
 
 def networks():
@@ -138,6 +147,4 @@ def store(folder):
 if __name__ == "__main__":
     target = Path(sys.argv[1])
     target.mkdir(parents=True)
-    record = {"signatures": signatures(), "flags": flags(), "classes": class_paths()}
-    record |= {"episodes": episodes(), **store(target)}
-    (target / "recorded.json").write_text(json.dumps(record) + "\n")
+    write_json(target / "recorded.json", interface() | store(target))

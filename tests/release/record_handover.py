@@ -1,23 +1,18 @@
 """Write what release 0.2.0 adds to `tests/data`. Run on that release only."""
 
-import io
 import json
 import pickle
-import shutil
 import tempfile
-from contextlib import redirect_stdout, suppress
 from pathlib import Path
-from unittest import mock
 
 import gymnasium as gym
 import record
+from recording import printed_solution, resume, stop_halfway, write_json
 from stable_baselines3 import PPO
 
 import agents
 import oracle
 import udn_gym
-from agents.handover.learners import ForecastLearner
-from udn_cli.main import main as udn
 
 FOLDER = Path(__file__).parents[1] / "data/release-0.2.0"
 SIZE = {"n_ues": 3, "n_ans": 2, "n_slots": 6}
@@ -58,10 +53,8 @@ def record_interface():
         "plan": agents.Plan(agents.VariedTraces()),
     }
     (FOLDER / "more-objects.pickle").write_bytes(pickle.dumps(objects))
-    interface = {"signatures": record.signatures(), "flags": record.flags()}
-    interface |= {"classes": record.class_paths(), "episodes": record.episodes()}
-    interface |= {"digests": digests(), "solutions": printed_solutions()}
-    (FOLDER / "recorded.json").write_text(json.dumps(interface) + "\n")
+    results = {"digests": digests(), "solutions": printed_solutions()}
+    write_json(FOLDER / "recorded.json", record.interface() | results)
 
 
 def digests():
@@ -69,32 +62,17 @@ def digests():
 
 
 def printed_solutions():
-    found = []
-    for file in (["munich"], ["munich-routes", "--task=handover"]):
-        with redirect_stdout(io.StringIO()) as printed:
-            udn(["solve", *file, "--unit=gain-db", "--first=2", "--json"])
-        found.append(json.loads(printed.getvalue()))
-    return found
+    files = ["munich"], ["munich-routes", "--task=handover"]
+    return [printed_solution(*file, "--unit=gain-db", "--first=2") for file in files]
 
 
 def record_forecaster():
     """A run that was stopped halfway, and the learning curve's end had it gone on."""
     plan = agents.Plan(udn_gym.MovingScenario(**SIZE), steps=2000, validation_networks=1)
-    advance = ForecastLearner.advance
-
-    def stopping(self, rng, steps):
-        if steps >= 1000:
-            raise KeyboardInterrupt
-        return advance(self, rng, steps)
-
+    stop_halfway(plan, FOLDER / "forecaster")
     with tempfile.TemporaryDirectory() as folder:
-        with mock.patch.object(ForecastLearner, "advance", stopping), suppress(KeyboardInterrupt):
-            agents.train(folder, plan, progress=False)
-        (FOLDER / "forecaster").mkdir()
-        shutil.copy(Path(folder, "checkpoint.safetensors"), FOLDER / "forecaster")
-        agents.train(folder, resume=True, progress=False)
-        training = json.loads(Path(folder, "agent.json").read_text())["training"]
-    (FOLDER / "forecaster-finished.json").write_text(json.dumps(training) + "\n")
+        _, training = resume(FOLDER / "forecaster", folder)
+    write_json(FOLDER / "forecaster-finished.json", training)
 
 
 def record_models():

@@ -8,6 +8,7 @@ import gymnasium as gym
 import pytest
 from gymnasium.envs.registration import EnvSpec
 from record_handover import FOLDER, SIZE, digests, episodes, printed_solutions
+from recording import resume
 from stable_baselines3 import PPO
 from truth import best_total_reward
 
@@ -82,11 +83,8 @@ def test_pickled_reports_suites_and_plans_open(stored):
 
 
 def test_a_forecasters_checkpoint_resumes_to_the_same_end(tmp_path):
-    folder = shutil.copytree(FOLDER / "forecaster", tmp_path / "run")
-    agents.train(folder, resume=True, progress=False)
-    now = json.loads((folder / "agent.json").read_text())["training"]
+    _, now = resume(FOLDER / "forecaster", tmp_path)
     then = json.loads((FOLDER / "forecaster-finished.json").read_text())
-    for record in (now, then):
-        del record["seconds"], record["validation"]["seconds"]
+    del then["seconds"], then["validation"]["seconds"]
     assert now.pop("validation") == pytest.approx(then.pop("validation"), rel=1e-3)
     assert now == then
