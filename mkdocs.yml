@@ -83,6 +83,7 @@ plugins:
         python:
           paths: [.]
           options:
+            extensions: [docs/hooks/second_names.py]
             heading_level: 3
             show_root_heading: true
             show_source: false

@@ -27,7 +27,7 @@ EXAMPLES = {
 
 def shortened(code):
     """Cut numbers such as 300_000 to 64, and long lists of test problems to a few."""
-    code = re.sub(r"(held_out\(.*, )[\d_]{3,}\)", r"\g<1>10)", code)
+    code = re.sub(r"(held_out\([\w.]+(?:\(\))?, )[\d_]{3,}\)", r"\g<1>10)", code)
     code = code.replace("  # the whole suite\n", "[:3]\n")
     return re.sub(r"\b\d+(_000)+\b", "64", code)
 
