@@ -15,8 +15,8 @@ from agents.saving import CHECKPOINT, on_cpu
 from udn_gym.support.atomic import atomic_path
 from udn_gym.support.stored import check_header, header
 
-VERSION = 2  # adds the objective, absent UEs, and more kinds of scenario
-_KINDS_OF_VERSION_1 = ("drops", "varied", "site", "moving", "varied traces", "trace site", OWN)
+VERSION = 2  # adds the objective, absent UEs, and the sleep task
+_KINDS_OF_VERSION_1 = ("drops", "varied", "site", "stack", "moving", "varied traces", "trace site")
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Position:
 
 def _version(scenario: dict[str, Any]) -> int:
     """The lowest version that can hold the scenario, so that older releases open what they can."""
-    is_new = scenario["kind"] not in _KINDS_OF_VERSION_1
+    is_new = scenario["kind"] not in (*_KINDS_OF_VERSION_1, OWN)
     return 2 if is_new or "objective" in scenario or "absent" in scenario else 1
 
 

@@ -13,10 +13,9 @@ from unittest import mock
 import gymnasium as gym
 import numpy as np
 import pandas as pd
-import safetensors.torch
 import torch
 from pettingzoo import ParallelEnv
-from recording import CHECKPOINT, as_json, resume
+from recording import as_json
 
 import agents
 import udn_gym
@@ -258,16 +257,6 @@ def narrow_layers():
         mock.patch("agents.handover.learners.Forecaster", partial(Forecaster, 4, 1, 2)),
     ):
         yield
-
-
-def finish(name, folder):
-    """Resume a stored run. Returns its record of training, and how far its weights then moved."""
-    stopped = FOLDER / "runs" / name
-    with narrow_layers():
-        agent, training = resume(stopped, folder)
-    before = safetensors.torch.load_file(stopped / CHECKPOINT)
-    moves = [each - before[f"weights/{key}"] for key, each in agent.module.state_dict().items()]
-    return training, torch.cat([each.ravel() for each in moves]).norm().item()
 
 
 def choice(agent, problem):

@@ -11,7 +11,7 @@ import pandas as pd
 import record
 import torch
 from cases_0_3 import FOLDER, LISTS, PROBLEMS
-from recording import printed_solution, stop_halfway, write_json
+from recording import printed_solution, resume, stop_halfway, write_json
 from stable_baselines3 import PPO
 
 import agents
@@ -104,19 +104,17 @@ def record_optima():
 
 
 def record_runs():
-    """Runs that were stopped halfway, and the agents that they end with."""
-    ends = {}
+    """Runs that were stopped halfway, and the agents that they end with. Returns their records."""
+    records = {}
     for name, plan in cases.runs().items():
-        with cases.narrow_layers():
-            stop_halfway(plan, FOLDER / "runs" / name)
-        kept = FOLDER / "agents" / name
+        stopped, kept = FOLDER / "runs" / name, FOLDER / "agents" / name
         kept.mkdir(parents=True)
-        with tempfile.TemporaryDirectory() as folder:
-            training, moved = cases.finish(name, folder)
+        with cases.narrow_layers(), tempfile.TemporaryDirectory() as folder:
+            stop_halfway(plan, stopped)
+            _, records[name] = resume(stopped, folder)
             for file in ("agent.json", "weights.safetensors"):
                 shutil.copy(Path(folder, file), kept)
-        ends[name] = {"training": training, "moved": moved}
-    return ends
+    return records
 
 
 def record_agents():

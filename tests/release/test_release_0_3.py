@@ -13,12 +13,12 @@ import gymnasium as gym
 import numpy as np
 import pandas as pd
 import pytest
-import safetensors
+import safetensors.torch
 import sleep_truth
 import truth
 from cases_0_3 import FOLDER, LISTS, PROBLEMS
 from gymnasium.envs.registration import EnvSpec
-from recording import CHECKPOINT, as_json, assert_holds, printed_solution
+from recording import CHECKPOINT, as_json, assert_holds, printed_solution, resume
 from stable_baselines3 import PPO
 
 import agents
@@ -234,19 +234,24 @@ def test_a_saved_agent_acts_as_it_did(name):
 
 @pytest.mark.parametrize("name", RESULTS["runs"])
 def test_a_checkpoint_resumes_to_the_same_end(name, tmp_path):
-    training, moved = cases.finish(name, tmp_path)
-    assert_holds(training, RESULTS["runs"][name]["training"], rel=1e-3)
-    # Rounding differs between processors. Without the optimizer's state, this is off by far more.
-    assert moved == pytest.approx(RESULTS["runs"][name]["moved"], rel=0.02)
+    with cases.narrow_layers():
+        agent, training = resume(FOLDER / "runs" / name, tmp_path)
+    assert_holds(training, RESULTS["runs"][name], rel=1e-3)
+    halfway = safetensors.torch.load_file(FOLDER / "runs" / name / CHECKPOINT)
+    now, then = agent.module.state_dict(), agents.load(FOLDER / "agents" / name).module.state_dict()
+    missed = sum((now[key] - then[key]).square().sum() for key in then).sqrt()
+    moved = sum((halfway[f"weights/{key}"] - then[key]).square().sum() for key in then).sqrt()
+    # Rounding differs between processors. Without the optimizer's state, it misses by far more.
+    assert missed < 0.15 * moved
 
 
 def test_what_older_releases_cannot_read_is_written_as_version_2(tmp_path):
     """They then ask for an upgrade, and do not call the file damaged."""
-    plain = {"plain": udn_gym.MovingScenario(), "stack": udn_gym.StackScenario([cases.SITE])}
+    plain = {"plain": udn_gym.MovingScenario(), "plain stack": udn_gym.StackScenario([cases.SITE])}
     for name, scenario in (cases.scenarios() | plain).items():
         cases.write_plan(scenario, tmp_path)
         with safetensors.safe_open(tmp_path / CHECKPOINT, "pt") as file:
-            assert json.loads(file.metadata()["udn"])["version"] == (1 if name == "plain" else 2)
+            assert json.loads(file.metadata()["udn"])["version"] == (1 if name in plain else 2)
     for name in cases.AGENTS:
         agents.save(agents.load(FOLDER / "agents" / name), tmp_path, overwrite=True)
         version = json.loads((tmp_path / "agent.json").read_text())["version"]
