@@ -85,6 +85,7 @@ def test_pickled_reports_suites_and_plans_open(stored):
 def test_a_forecasters_checkpoint_resumes_to_the_same_end(tmp_path):
     _, now = resume(FOLDER / "forecaster", tmp_path)
     then = json.loads((FOLDER / "forecaster-finished.json").read_text())
-    del then["seconds"], then["validation"]["seconds"]
+    for record in (then, then["validation"]):
+        record.pop("seconds", None)
     assert now.pop("validation") == pytest.approx(then.pop("validation"), rel=1e-3)
     assert now == then

@@ -241,7 +241,8 @@ def test_a_checkpoint_resumes_to_the_same_end(name, tmp_path):
     now, then = agent.module.state_dict(), agents.load(FOLDER / "agents" / name).module.state_dict()
     missed = sum((now[key] - then[key]).square().sum() for key in then).sqrt()
     moved = sum((halfway[f"weights/{key}"] - then[key]).square().sum() for key in then).sqrt()
-    # Rounding differs between processors. Without the optimizer's state, it misses by far more.
+    # This allows for another processor's rounding. If the optimizer's state is lost, the runs
+    # "forecaster" and "sleep" miss by about half of their move.
     assert missed < 0.15 * moved
 
 
