@@ -1,8 +1,11 @@
 """Solve many networks: on this machine's cores or on a Dask cluster, resumably."""
 
+import contextvars
+import functools
 import logging
 import os
 import pickle
+import sys
 from collections.abc import Generator, Iterable
 from contextlib import ExitStack, closing
 from typing import Any
@@ -12,6 +15,7 @@ from tqdm import tqdm
 from oracle.solution import AnySolution
 from oracle.solving import check_options, solve
 from oracle.sweeps.journal import Journal
+from oracle.sweeps.watch import Say, Watch
 from oracle.tasks.registry import common_task, task_of
 from oracle.tasks.task import Task
 from udn_gym.support.checks import whole_number
@@ -20,7 +24,8 @@ _CHUNK_SECONDS = 0.2
 _START_UP_SECONDS = 3.0  # less work than this is over before worker processes are ready
 
 Chunk = dict[int, Any]
-Results = Generator[dict[int, AnySolution], None, None]
+Solved = dict[int, AnySolution]
+Results = Generator[Solved, None, None]
 
 
 def solve_many(
@@ -34,16 +39,25 @@ def solve_many(
     cache: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> list[Any]:
-    """`solve` for each network or trace. Proved results are the same however the work is spread.
+    """`solve` for each problem. Proved results are the same however the work is spread.
+
+    A solve that runs long says so on standard error: after 10 s, or after 90 s under a time limit.
 
     Args:
-        time_limit: seconds for each network.
-        workers: processes; by default all cores, unless the job is too small to gain.
-        scheduler: the address of a Dask scheduler, instead of `workers`.
-        cache: a file that keeps each finished solve. A repeated call solves only the rest. It
-            never reuses a result for another network, method, time limit or solver. From another
-            version of this package, it reuses the search's proofs alone.
-        progress: whether to show a bar; by default, in a terminal.
+        networks: The problems: networks, traces or traffics, all of one task.
+        method: As for `solve`.
+        time_limit: Seconds for each problem.
+        solver: As for `solve`.
+        workers: The number of processes. By default all cores are used, unless the job is too
+            small to gain.
+        scheduler: The address of a Dask scheduler, instead of `workers`.
+        cache: A file that keeps each finished solve, so that a repeated call solves only the rest.
+            It never reuses a result for another problem, method, time limit or solver. From another
+            version of this package, it reuses only the search's proofs.
+        progress: Whether to show a progress bar. By default one is shown in a terminal.
+
+    Returns:
+        A solution for each problem, in their order.
     """
     listed = list(networks)
     task = common_task(listed)
@@ -126,8 +140,12 @@ def _spread(
             yield from parallel(delayed(_solve_packed)(_pack(chunk), options) for chunk in chunks)
 
 
-def _solve_chunk(chunk: Chunk, options: dict[str, Any]) -> dict[int, AnySolution]:
-    return {index: solve(network, **options) for index, network in chunk.items()}
+def _solve_chunk(chunk: Chunk, options: dict[str, Any], say: Say | None = None) -> Solved:
+    with Watch(options["time_limit"], say) as watch:
+        return {
+            index: solve(network, progress=watch.begin(index, network), **options)
+            for index, network in chunk.items()
+        }
 
 
 def _pack(chunk: Chunk) -> bytes:
@@ -135,8 +153,17 @@ def _pack(chunk: Chunk) -> bytes:
     return pickle.dumps(chunk)
 
 
-def _solve_packed(packed: bytes, options: dict[str, Any]) -> dict[int, AnySolution]:
+def _solve_packed(packed: bytes, options: dict[str, Any]) -> Solved:
     return _solve_chunk(pickle.loads(packed), options)
+
+
+def _solve_on_cluster(packed: bytes, options: dict[str, Any]) -> Solved:
+    import distributed
+
+    # Dask's print reaches the user's own terminal, if it is called in the context of a task.
+    in_task = contextvars.copy_context()
+    say = functools.partial(in_task.run, distributed.print, file=sys.stderr)
+    return _solve_chunk(pickle.loads(packed), options, say)
 
 
 def _on_cluster(chunks: list[Chunk], options: dict[str, Any], address: str) -> Results:
@@ -155,7 +182,7 @@ def _on_cluster(chunks: list[Chunk], options: dict[str, Any], address: str) -> R
             logging.getLogger("udn_gym").warning("Waiting for workers to join %s.", address)
         # The networks travel inside the tasks, so the scheduler can rerun a dead worker's.
         futures = [
-            client.submit(_solve_packed, _pack(each), options, pure=False) for each in chunks
+            client.submit(_solve_on_cluster, _pack(each), options, pure=False) for each in chunks
         ]
         for future in distributed.as_completed(futures, loop=client.loop):
             yield future.result()

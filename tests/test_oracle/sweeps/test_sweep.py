@@ -6,6 +6,7 @@ import threading
 import time
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 import oracle
@@ -160,3 +161,18 @@ def test_a_full_disk_is_named_and_loses_nothing(tmp_path, solved):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     oracle.solve_many(NETWORKS[:1], cache=cache)
     assert solved == NETWORKS[:2]
+
+
+def test_a_long_solve_says_which_it_is_and_how_to_end_it(monkeypatch, caplog):
+    def slow(network, progress, **_):
+        progress(oracle.Solution(np.zeros(20, int), 4.0, 5.0, False, "stopped early"))
+        while network is NETWORKS[1] and "not proved" not in caplog.text:
+            time.sleep(0.001)
+            assert time.monotonic() < deadline
+
+    deadline = time.monotonic() + 30
+    monkeypatch.setattr("oracle.sweeps.watch._TICK_SECONDS", 0.01)
+    monkeypatch.setattr("oracle.sweeps.sweep.solve", slow)
+    oracle.solve_many(NETWORKS[:3], workers=1)
+    assert "network 1 is not proved" in caplog.text
+    assert "is 4, and the upper bound is 5, 25.00% higher. Give time_limit=" in caplog.text
