@@ -1,4 +1,4 @@
-"""The oracle on traces: agreement, speed, proofs, limits and growth. Name parts to run some."""
+"""The oracle on traces: agreement, speed and reach. Name parts to run only some."""
 
 import resource
 import signal
@@ -12,9 +12,12 @@ import numpy as np
 
 import agents
 import oracle
+from oracle.hindsight.slots import Slots
+from oracle.hindsight.tolls.proof import TollProof
 from udn_gym import MovingScenario, Network, held_out
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
+import toll_cases
 import truth
 
 
@@ -23,15 +26,34 @@ def timed(function, *arguments, **keywords):
     return function(*arguments, **keywords), time.perf_counter() - started
 
 
-def agreement():
-    rng, wrong, largest = np.random.default_rng(10_000), 0, 0.0
-    for number in range(10_000):
-        trace = truth.awkward_trace(rng, truth.KINDS[number % len(truth.KINDS)])
+def compare(name, traces):
+    wrong, largest = 0, 0.0
+    for trace in traces:
         best, optimum = oracle.solve(trace), truth.best_total_reward(trace) / trace.n_slots
-        difference = abs(best.mean_reward - optimum) / (optimum or 1)
+        difference = abs(best.mean_reward - optimum) / max(abs(optimum), 1e-12)
         wrong += not best.optimal or difference > oracle.TOLERANCE
         largest = max(largest, difference)
-    print(f"{wrong} disagreements in 10,000; the largest difference is {largest:.1e}")
+    print(f"{name}: {wrong} disagreements in {len(traces):,}, at most {largest:.1e} apart")
+
+
+def agreement():
+    rng = np.random.default_rng(10_000)
+    kinds = [truth.KINDS[number % len(truth.KINDS)] for number in range(10_000)]
+    compare("all UEs present", [truth.awkward_trace(rng, kind) for kind in kinds])
+    passing = [truth.coming_and_going(rng, truth.awkward_trace(rng, kind)) for kind in kinds]
+    compare("UEs come and go", passing[:5000])
+    others = [each.replace(objective=truth.awkward_objective(rng, each.snr)) for each in passing]
+    compare("the same under other objectives", others[5000:])
+
+    # Small traces never stall the exact pass, so the proof by tolls is run by itself.
+    faults = [toll_cases.toll_faults(toll_cases.tolled_trace(rng, kind)) for kind in kinds[:5000]]
+    print(f"by tolls: {sum(map(bool, faults))} disagreements in 5,000", *filter(None, faults))
+    suite, wrong = oracle.load_suite("handover-v1"), 0
+    for trace in suite:
+        proof, optimum = TollProof(Slots(trace)), oracle.solve(trace).value * trace.n_slots
+        lowest = min(proof.bound for _ in proof.run()) / optimum
+        wrong += not proof.proved or min(lowest, proof.total / optimum) < 1 - oracle.TOLERANCE
+    print(f"by tolls, against the exact pass on handover-v1: {wrong} disagreements in {len(suite)}")
 
 
 def speed():
@@ -46,20 +68,66 @@ def speed():
     )
 
 
+def reach(name, traces, limit):
+    solutions, seconds = zip(
+        *(timed(oracle.solve, trace, time_limit=limit) for trace in traces), strict=True
+    )
+    proved = [each for each, solution in zip(seconds, solutions, strict=True) if solution.optimal]
+    print(f"{name}: {len(proved)} of {len(traces)} proved in {limit} s")
+    if proved:
+        print(f"  median {np.median(proved):.2f} s, longest {max(proved):.2f} s")
+    if open_ := [each for each in solutions if not each.optimal]:
+        shares = sorted(100 * (each.upper_bound / each.value - 1) for each in open_)
+        furthest = max(each.upper_bound - each.value for each in open_)
+        print(f"  bounds above by {np.round(shares, 2)} %, at most {furthest:.4f} a slot")
+    sys.stdout.flush()
+
+
+def weakened(traces, db, slots=slice(None)):
+    """In these slots, UE 0's links are scaled so that its best has this SNR."""
+    for trace in traces:
+        snr = trace.snr.copy()
+        snr[slots, 0] *= 10 ** (db / 10) / snr[slots, 0].max(axis=1, keepdims=True)
+        yield trace.replace(snr=snr)
+
+
 def proofs():
-    for size, cost, count, limit in [
-        ((15, 12), 0.1, 20, 30),
-        ((10, 10), 0.5, 10, 60),
-        ((20, 20), 0.1, 5, 60),
-    ]:
-        traces = held_out(MovingScenario(*size, handover_cost=cost), count)
-        solutions, seconds = zip(
-            *(timed(oracle.solve, t, time_limit=limit) for t in traces), strict=True
+    reach("15x12", held_out(MovingScenario(15, 12), 20), 30)
+    reach("10x10 at cost 0.5", held_out(MovingScenario(handover_cost=0.5), 10), 60)
+    reach("20x20", held_out(MovingScenario(20, 20), 5), 60)
+
+
+def weak():
+    suite = oracle.load_suite("handover-v1")[:10]
+    reach("one UE at -30 dB in five slots", list(weakened(suite, -30, slice(5))), 10)
+    for db in (0, -10, -20, -30):
+        reach(f"one UE at {db} dB", list(weakened(suite, db)), 10)
+    for db in (-10, -20, -30):
+        reach(f"snr_db={db}", held_out(MovingScenario(snr_db=db), 10), 10)
+
+
+def weak_and_large():
+    for db in (-10, -30):
+        reach(
+            f"20x20, one UE at {db} dB", list(weakened(held_out(MovingScenario(20, 20), 3), db)), 60
         )
-        distances = [f"{1 - s.mean_reward / s.upper_bound:.1%}" for s in solutions if not s.optimal]
-        print(f"{size} at cost {cost}: {count - len(distances)} of {count} proved in {limit} s")
-        print(f"  median {np.median(seconds):.1f} s, longest {max(seconds):.2f} s")
-        print(f"  the others are below their bounds by {distances}", flush=True)
+
+
+def vehicles():
+    """500 vehicles that stay for 20 slots on average, against 10 UEs that stay for all 1,000."""
+    rng, slots, ratios = np.random.default_rng(0), np.c_[:1000], {"even": [], "random": []}
+    for everyone in held_out(MovingScenario(500, n_slots=1000), 10):
+        steady = timed(oracle.solve, everyone.subset(range(10)))[1]
+        for name, first in (
+            ("even", np.arange(-10, 990, 2)),
+            ("random", rng.integers(-10, 990, 500)),
+        ):
+            present = (slots >= first) & (slots < first + rng.integers(10, 31, 500))
+            trace = everyone.replace(present=present)
+            ratios[name].append((timed(oracle.solve, trace)[1] / steady, trace.most_present))
+    for name, pairs in ratios.items():
+        listed = ", ".join(f"{ratio:.1f} ({most})" for ratio, most in sorted(pairs))
+        print(f"{name} arrivals, time against 10 UEs (most present): {listed}", flush=True)
 
 
 def limits():
@@ -95,7 +163,9 @@ def growth():
 
 
 if __name__ == "__main__":
-    oracle.solve(held_out(MovingScenario(), 1)[0], time_limit=1)  # compile
-    for part in sys.argv[1:] or ["agreement", "speed", "proofs", "limits", "growth"]:
+    first = held_out(MovingScenario(), 1)[0]
+    oracle.solve(first.replace(present=np.tri(50, 10)), time_limit=1)  # compile
+    parts = "agreement speed vehicles proofs weak weak_and_large limits growth"
+    for part in sys.argv[1:] or parts.split():
         globals()[part]()
     print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")

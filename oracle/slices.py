@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 _SLICE_SECONDS = 0.02
 
@@ -32,7 +33,23 @@ class Clock:
             size = max(1, int(size * min(pace, 4)))
 
 
-def work_for(seconds: float, work: Iterator[None]) -> bool:
+def work_for(seconds: float, work: Iterator[object]) -> bool:
     """Advance `work`, which yields wherever it may pause, for about so long. False at its end."""
     deadline = time.perf_counter() + seconds
     return any(time.perf_counter() >= deadline for _ in work)
+
+
+class Job(NamedTuple):
+    steps: Iterator[int]  # each says how much work it was
+    share: Callable[[], float]  # of the work that it should now get, relative to the other jobs'
+
+
+def in_turns(jobs: Sequence[Job]) -> Iterator[int]:
+    """Always advance the job that is furthest behind its share, until any of them ends."""
+    clocks = [0.0] * len(jobs)
+    while True:
+        behind = clocks.index(min(clocks))
+        if (work := next(jobs[behind].steps, None)) is None:
+            return
+        clocks[behind] += work / jobs[behind].share()
+        yield work

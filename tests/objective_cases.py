@@ -24,7 +24,8 @@ from truth import (
 
 import oracle
 from oracle.hindsight import driver as trace_driver
-from oracle.hindsight import passes, step
+from oracle.hindsight import step
+from oracle.hindsight.proof import Proof
 from oracle.hindsight.slots import Slots
 from oracle.hindsight.sums import step as sum_step
 from oracle.search.driver import search
@@ -272,10 +273,11 @@ def check_sliced_trace(seed):
 def check_trace_bounds(seed):
     """Wherever a time limit may stop the work."""
     trace = trace_case(seed, 5, 3, 5)
-    optimum, proof = best_total_reward(trace) / trace.n_slots, passes.Pass(Slots(trace))
+    optimum, proof = best_total_reward(trace) / trace.n_slots, Proof(Slots(trace))
+    proof.takes_tolls = False  # so that the passes with a window run
     fallback, proving = trace_driver._Fallback(Slots(trace), proof), proof.run()
     for count, _ in enumerate(itertools.chain(fallback.improve(), [None])):
-        if count % 7 == 0 and len(proof.pools) < trace.n_slots // 2:
+        if count % 7 == 0 and len(proof.exact.pools) < trace.n_slots // 2:
             next(proving, None)
         known = fallback.solution("stopped")
         if known.upper_bound < optimum - 1e-13 * abs(optimum):

@@ -8,7 +8,8 @@ import numpy as np
 
 from oracle.heuristics.bounds import sinr_ceiling
 from oracle.hindsight.online import A3
-from oracle.hindsight.passes import Pass, Seeds, beam, best_through, slot_network, trace_back
+from oracle.hindsight.passes import Pass, Seeds, beam, best_through, slot_network
+from oracle.hindsight.proof import Proof
 from oracle.hindsight.slots import Slots
 from oracle.hindsight.step import Pool, Work
 from oracle.search.driver import search
@@ -20,6 +21,7 @@ from udn_gym.support.arrays import FloatArray, IntArray
 MAX_LINKS = 100_000  # in one slot
 _ROUNDING = 1 + 1e-9
 _SUMS_ROUNDING = 1e-8  # of the values and the costs, which may cancel
+_HEAD_START_SECONDS = 2.0  # of the proof, where there is no time limit
 _FIRST_TURN_SECONDS = 0.05
 _LONGEST_TURN_SECONDS = 1.0
 _ON_TRACK_SHARE = 6.0  # the proof's seconds for each of the fallback's, while it may end in time
@@ -35,7 +37,7 @@ def solve_trace(
 ) -> TraceSolution:
     """Take turns at the proof, and at what to hand back if it does not end.
 
-    The proof is one exact pass that takes nothing from the other, so its result is repeatable.
+    The proof takes nothing from the other, so its result is repeatable.
     """
     if (n_ues := trace.most_present) * trace.n_ans > MAX_LINKS:
         raise ValueError(
@@ -43,46 +45,48 @@ def solve_trace(
             "slot for solving a trace. Solve fewer UEs at a time."
         )
     slots = Slots(trace)
-    proof = Pass(slots)
+    proof = Proof(slots)
     proving = proof.run()
     if time_limit is None and progress is None:
         work_for(math.inf, proving)
-        if proof.finished:
-            return _proved(slots, proof)
+        if proof.schedule is not None:
+            return TraceSolution.of(trace, proof.schedule)
     fallback = _Fallback(slots, proof)
     if progress is not None:
         progress(fallback.solution(STOPPED_EARLY))
     if time_limit is not None:
-        _compile(slots)
+        _compile(slots, proof.takes_tolls)
+    elif not work_for(_HEAD_START_SECONDS, proving) and proof.schedule is not None:
+        return TraceSolution.of(trace, proof.schedule)
     clock, improving = Clock(time_limit), fallback.improve()
     turn, spent, share = _FIRST_TURN_SECONDS, 0.0, 1.0
     while clock.left > 0:
         spent += share * turn
         if not work_for(min(share * turn, clock.left / 2 + 1e-3), proving):
-            if proof.finished:
-                return _proved(slots, proof)
+            if proof.schedule is not None:
+                return TraceSolution.of(trace, proof.schedule)
             work_for(min(spent, clock.left, 60), improving)
             return fallback.solution(OUT_OF_MEMORY)
         busy = work_for(min(turn, clock.left), improving)
         if progress is not None:
             progress(fallback.solution(STOPPED_EARLY))
-        needed = spent * (trace.n_slots / (len(proof.pools) + 0.1) - 1)
-        hopeful = needed < 3 * min(clock.left, 600) or not busy
-        share = _ON_TRACK_SHARE if hopeful else _LONG_SHOT_SHARE
+        needed = spent * (trace.n_slots / (len(proof.exact.pools) + 0.1) - 1)
+        hopeful = needed < 3 * min(clock.left, 600) or not busy or proof.takes_tolls
+        share = _ON_TRACK_SHARE if hopeful else _LONG_SHOT_SHARE if time_limit else 1.0
         turn = min(2 * turn, _LONGEST_TURN_SECONDS)
     return fallback.solution(TIMED_OUT)
 
 
-def _proved(slots: Slots, proof: Pass) -> TraceSolution:
-    return TraceSolution.of(slots.trace, trace_back(slots, proof.pools))
-
-
-def _compile(slots: Slots) -> None:
+def _compile(slots: Slots, with_tolls: bool) -> None:
     """Use every kernel once, so that any compiling comes before the clock starts."""
     trace = slots.trace
-    flags = None if trace.present is None else [[True], [False]]
-    tiny = Slots(Trace([[[1.0]]] * 2, present=flags, objective=trace.objective))
-    work_for(math.inf, _Fallback(tiny, Pass(tiny)).search_beams(1, 1))
+    flags = None if trace.present is None else [[True, True], [True, False]]
+    tiny = Slots(Trace(np.ones((2, 2, 1)), present=flags, objective=trace.objective))
+    work_for(math.inf, _Fallback(tiny, Proof(tiny)).search_beams(1, 1))
+    if with_tolls:
+        from oracle.hindsight.tolls.proof import compile_kernels
+
+        compile_kernels()
     largest = max(slots.snrs, key=len)
     if not trace.objective.is_default:
         search(slot_network(trace, tiny.snrs[0]), None, None)
@@ -121,20 +125,23 @@ def _never_moving(trace: Trace) -> IntArray:
 class _Fallback:
     """The best schedule known and the lowest bound, and the work that improves them."""
 
-    def __init__(self, slots: Slots, proof: Pass) -> None:
+    def __init__(self, slots: Slots, proof: Proof) -> None:
+        self._proof = proof
         self._slots = slots
         self._trace = trace = slots.trace
-        self._passes = [proof]  # under way; each bounds the slots that it has finished
+        self._passes = [proof.exact]  # under way; each bounds the slots that it has finished
         self._best = _never_moving(trace)
         self._reward = trace.mean_reward(self._best)
-        if trace.present is None:
-            self._consider(A3().schedule(trace))
+        self._consider(A3().schedule(trace))
         self._static = trace.snr.argmax(axis=2)  # each slot's best association, as far as known
         self._slot_bounds = np.array([_plain_bound(trace, snr) for snr in slots.snrs])
         self._tails = np.full(trace.n_slots + 1, np.inf)  # bound the total from each slot on
         self._total = math.inf
 
     def solution(self, note: str) -> TraceSolution:
+        if (tolls := self._proof.tolls) is not None:
+            self._consider(tolls.schedule)
+            self._total = min(self._total, tolls.bound)
         by_slot = np.append(np.cumsum(self._slot_bounds[::-1])[::-1], 0)
         tails = np.minimum(self._tails, by_slot)
         begun = [each.totals[-1] + tails[len(each.totals)] for each in self._passes if each.totals]
@@ -146,7 +153,7 @@ class _Fallback:
         open_slots = np.flatnonzero(self._slot_bounds).tolist()
         for slot in open_slots if self._trace.objective.is_default else ():
             self._bound_slot(slot, math.log1p(sinr_ceiling(self._network(slot))) / math.log(2))
-            yield
+            yield 0
         for effort in itertools.count():
             yield from self.search_beams(2 ** min(effort + 1, 6), 0)
             for slot in open_slots.copy():
@@ -155,10 +162,10 @@ class _Fallback:
                 self._bound_slot(slot, solution.upper_bound + 1e-6 * abs(solution.upper_bound))
                 if solution.optimal:
                     open_slots.remove(slot)
-                yield
+                yield 0
             if not open_slots:
                 break
-        for effort, share in enumerate(_WINDOWS):
+        for effort, share in enumerate(() if self._proof.takes_tolls else _WINDOWS):
             yield from self.search_beams(8 * (effort + 1), 100_000 * 2**effort)
             yield from self._relax(share * self._trace.most_present * self._trace.handover_cost)
 

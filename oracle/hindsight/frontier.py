@@ -50,6 +50,8 @@ class Slot(NamedTuple):
     source_values: FloatArray
     links: Bits  # (words,) scratch
     loads: IntArray  # (n_ans,) scratch
+    tolls: FloatArray  # (n_ues, n_ans) on leaving the slot; unread if there is no bar
+    bar: float  # associations whose value and tolls do not add up to more are left out
     valuation: Valuation | None = None
 
 
@@ -94,6 +96,13 @@ def _copy_row(frontier: Frontier, target: int, source: int) -> None:
 
 
 @kernel_in_place
+def _passes_bar(slot: Slot, association: IntArray, value: float) -> bool:
+    for ue in range(len(association) if slot.bar > -math.inf else 0):
+        value += slot.tolls[ue, association[ue]]
+    return value > slot.bar
+
+
+@kernel_in_place
 def offer(slot: Slot, frontier: Frontier, association: IntArray) -> float:
     """Add an association unless it is dominated, and return its value. Needs a spare row."""
     n_ues, cost, links = len(association), slot.cost, slot.links
@@ -101,7 +110,7 @@ def offer(slot: Slot, frontier: Frontier, association: IntArray) -> float:
     rate = _value_in_slot(slot, slot.valuation, association)
     value = rate + best_source(slot.source_links, slot.source_values, links, n_ues, cost)[1]
     size, values, tied = frontier.size[0], frontier.values, tie(slot, frontier)
-    if size and value <= values[0] - slot.window:
+    if size and (value <= values[0] - slot.window or not _passes_bar(slot, association, value)):
         return value
     place = 0
     while place < size and values[place] + tied >= value:

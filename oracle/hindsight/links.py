@@ -31,6 +31,11 @@ count_ones: Any = intrinsic(_count_ones)
 
 
 @kernel_in_place
+def lowest_one(word: int) -> int:
+    return count_ones((word & -word) - 1)
+
+
+@kernel_in_place
 def add_link(links: Bits, bit: int, present: bool) -> None:
     links[np.uint64(bit >> 6)] |= np.int64(present) << (bit & 63)
 
@@ -53,7 +58,7 @@ def unpack(links: Bits, association: IntArray) -> None:
     for word in range(len(links)):
         left = links[word]
         while left:
-            an, ue = divmod(64 * word + count_ones((left & -left) - 1), len(association))
+            an, ue = divmod(64 * word + lowest_one(left), len(association))
             association[ue] = an
             left &= left - 1
 

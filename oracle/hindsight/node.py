@@ -13,11 +13,11 @@ import numpy as np
 
 from oracle.heuristics.balance import add_interferer, noise_of
 from oracle.hindsight.frontier import Frontier, Slot, Valuation, tie
-from oracle.hindsight.links import Bits, add_link, count_ones, n_shared
+from oracle.hindsight.links import Bits, add_link, count_ones, has_link, lowest_one, n_shared
 from udn_gym.model.rates import gain_table, rate_of
 from udn_gym.model.values import AN_COST, MAX_RATE
 from udn_gym.support.arrays import FloatArray, IntArray
-from udn_gym.support.compiled import kernel, kernel_in_place
+from udn_gym.support.compiled import kernel, kernel_in_place, kernel_step
 
 COMPILES = "the search over time"
 
@@ -51,35 +51,37 @@ class Node(NamedTuple):
     best_reach: FloatArray  # (n_ues,)
     best_base: FloatArray  # (n_ues,) the highest SINR before the MIMO gain
     slack: FloatArray  # (n_ues,) the most of gain * snr - threshold * noise
+    moving: FloatArray  # (n_ues,) the highest usable toll, less a handover
     options: IntArray  # (n_ues,) how many links are usable
     usable: Bits
     bound: Bits  # the links of `server`
 
 
 @kernel
-def new_node(slot: Slot) -> Node:
-    n_ues, n_ans = slot.snr.shape
-    sources, words = slot.source_links.shape
+def node_of(snr: FloatArray, antennas: int, sources: int) -> Node:
+    n_ues, n_ans = snr.shape
+    words = (snr.size + 63) // 64
     per_an, per_ue = np.empty((3, n_ans), np.int64), np.empty((2, n_ues), np.int64)
-    real, links = np.empty((2 * n_ans + 5, n_ues)), np.empty((2, words), np.int64)
+    real, links = np.empty((2 * n_ans + 6, n_ues)), np.empty((2, words), np.int64)
     for an in range(n_ans):
         for ue in range(n_ues):
-            real[5 + an, ue] = slot.snr[ue, an]
+            real[6 + an, ue] = snr[ue, an]
     return Node(
         status=per_an[0],
         server=per_ue[0],
         n_live=per_an[1, :1],
         live=np.empty(sources, np.int64),
         floors=np.empty(sources),
-        snr=real[5 : 5 + n_ans],
-        gains=gain_table(n_ues, slot.antennas),
+        snr=real[6 : 6 + n_ans],
+        gains=gain_table(n_ues, antennas),
         served=per_an[2],
         top=real[0],
         rest=real[1],
-        reach=real[5 + n_ans :],
+        reach=real[6 + n_ans :],
         best_reach=real[2],
         best_base=real[3],
         slack=real[4],
+        moving=real[5],
         options=per_ue[1],
         usable=links[0],
         bound=links[1],
@@ -87,12 +89,12 @@ def new_node(slot: Slot) -> Node:
 
 
 @kernel_in_place
-def _sinr_of(rate: float) -> float:
+def sinr_of(rate: float) -> float:
     return math.expm1(rate * math.log(2.0))
 
 
 @kernel_in_place
-def _least_cost(node: Node, objective: FloatArray) -> float:
+def least_cost(node: Node, objective: FloatArray) -> float:
     n_on = 0
     for status in node.status:
         n_on += status == ON
@@ -104,7 +106,7 @@ def _rate_for(node: Node, valuation: Valuation | None, value: float) -> float:
     """The min-rate that it takes to beat this value, where ANs may cost something."""
     if valuation is None:
         return value
-    return value + _least_cost(node, valuation.objective)
+    return value + least_cost(node, valuation.objective)
 
 
 @kernel_in_place
@@ -112,7 +114,7 @@ def _value_at(node: Node, valuation: Valuation | None, rate: float) -> float:
     """The most that this min-rate is worth, where there may be a cap or a cost."""
     if valuation is None:
         return rate
-    return min(rate, valuation.objective[MAX_RATE]) - _least_cost(node, valuation.objective)
+    return min(rate, valuation.objective[MAX_RATE]) - least_cost(node, valuation.objective)
 
 
 @kernel_in_place
@@ -121,17 +123,16 @@ def tighten(node: Node, slot: Slot, frontier: Frontier) -> float:
 
     Returns the SINR that every UE must beat, or -1 if the node holds nothing for the frontier.
     """
-    _account(node)
+    account(node)
     lowest = math.inf
     for index in range(node.n_live[0]):
         lowest = min(lowest, node.floors[index])
     while True:
-        threshold = _sinr_of(_rate_for(node, slot.valuation, lowest))
-        ceiling = _find_usable_links(node, slot.antennas, threshold)
+        threshold = sinr_of(_rate_for(node, slot.valuation, lowest))
+        ceiling = narrow(node, slot.antennas, threshold)
         if ceiling <= threshold:
             return -1.0
-        if _rule_out_interferers(node, threshold) + _bind_last_links(node, threshold) > 0:
-            continue
+        _mark_usable(node, threshold)
         raised = _raise_floors(
             node, slot, frontier, _value_at(node, slot.valuation, rate_of(ceiling))
         )
@@ -142,8 +143,37 @@ def tighten(node: Node, slot: Slot, frontier: Frontier) -> float:
         lowest = raised
 
 
+@kernel_step
+def narrow(node: Node, antennas: int, threshold: float) -> float:
+    """Apply the rules about links and ANs until nothing changes. Returns a bound on the worst SINR.
+
+    If that is not above the threshold, the node holds nothing, and its other fields are stale.
+    """
+    while True:
+        if not _limit_active_ans(node):
+            return 0.0
+        ceiling = _find_usable_links(node, antennas, threshold)
+        if ceiling <= threshold:
+            return ceiling
+        if _rule_out_interferers(node, threshold) + _bind_last_links(node, threshold) == 0:
+            return ceiling
+
+
 @kernel_in_place
-def _account(node: Node) -> None:
+def _limit_active_ans(node: Node) -> bool:
+    """Each AN that is on needs a UE of its own. False if there are too few free UEs for that."""
+    spare = len(node.server)
+    for an in range(len(node.status)):
+        spare -= max(node.served[an], node.status[an] == ON)
+    if spare == 0:
+        for an in range(len(node.status)):
+            if node.status[an] == OPEN:
+                node.status[an] = OFF
+    return spare >= 0
+
+
+@kernel_in_place
+def account(node: Node) -> None:
     """Fill `top`, `rest`, `served` and `bound`."""
     n_ans, n_ues = node.snr.shape
     for ue in range(n_ues):
@@ -177,8 +207,6 @@ def _find_usable_links(node: Node, antennas: int, threshold: float) -> float:
     n_ans, n_ues = snr.shape
     for ue in range(n_ues):
         best_reach[ue], best_base[ue], slack[ue], node.options[ue] = 0.0, 0.0, 0.0, 0
-    for word in range(len(node.usable)):
-        node.usable[word] = 0
     n_usable_ans = 0
     for an in range(n_ans):
         if node.status[an] == OFF:
@@ -203,7 +231,6 @@ def _find_usable_links(node: Node, antennas: int, threshold: float) -> float:
             slack[ue] = max(slack[ue], (gain * base - threshold) * noise if usable else 0.0)
             node.options[ue] += usable
             takers += usable
-            add_link(node.usable, an * n_ues + ue, usable)
         if takers == 0:
             if on:  # without this AN, the same associations are in another node
                 return 0.0
@@ -217,7 +244,22 @@ def _find_usable_links(node: Node, antennas: int, threshold: float) -> float:
         burden += 1 / best_base[ue]
     if ceiling <= threshold or burden == math.inf:
         return ceiling
-    return min(ceiling, (n_usable_ans * (antennas + 1) - n_ues) / burden)
+    return min(ceiling, (min(n_usable_ans, n_ues) * (antennas + 1) - n_ues) / burden)
+
+
+@kernel_in_place
+def is_usable(node: Node, an: int, ue: int, threshold: float) -> bool:
+    return node.status[an] != OFF and node.reach[an, ue] > threshold
+
+
+@kernel_in_place
+def _mark_usable(node: Node, threshold: float) -> None:
+    n_ans, n_ues = node.snr.shape
+    for word in range(len(node.usable)):
+        node.usable[word] = 0
+    for an in range(n_ans):
+        for ue in range(n_ues if node.status[an] != OFF else 0):
+            add_link(node.usable, an * n_ues + ue, node.reach[an, ue] > threshold)
 
 
 @kernel_in_place
@@ -243,7 +285,7 @@ def _bind_last_links(node: Node, threshold: float) -> int:
     for ue in range(len(node.server)):
         if node.server[ue] < 0 and node.options[ue] == 1:
             for an in range(len(node.status)):
-                if node.status[an] != OFF and node.reach[an, ue] > threshold:
+                if is_usable(node, an, ue, threshold):
                     _bind(node, ue, an)
                     changes += 1
     return changes
@@ -297,11 +339,36 @@ def _drop_hopeless(node: Node, ceiling: float) -> float:
 
 
 @kernel_in_place
+def _raise_to_bar(node: Node, slot: Slot) -> None:
+    """An association must pass the bar. At best, each UE stays or takes its highest usable toll."""
+    n_ans, n_ues = node.snr.shape
+    moving, all_moving = node.moving, 0.0
+    for ue in range(n_ues):
+        moving[ue] = -math.inf
+        for an in range(n_ans):
+            if has_link(node.usable, an * n_ues + ue):
+                moving[ue] = max(moving[ue], slot.tolls[ue, an] - slot.cost)
+        all_moving += moving[ue]
+    for index in range(node.n_live[0]):
+        source = node.live[index]
+        most = slot.source_values[source] + all_moving
+        for word in range(len(node.usable)):
+            left = slot.source_links[source, word] & node.usable[word]
+            while left:
+                an, ue = divmod(64 * word + lowest_one(left), n_ues)
+                most += slot.tolls[ue, an] - moving[ue]  # tolls differ by no more than the cost
+                left &= left - 1
+        node.floors[index] = max(node.floors[index], slot.bar - most)
+
+
+@kernel_in_place
 def _raise_floors(node: Node, slot: Slot, frontier: Frontier, ceiling: float) -> float:
     """Raise the live sources' floors, and drop the hopeless. Returns the lowest floor left."""
     links, values, cost = slot.source_links, slot.source_values, slot.cost
     n_ues, tied, live, floors = len(node.server), tie(slot, frontier), node.live, node.floors
     _follow_leader(node, slot, tied)
+    if slot.bar > -math.inf:
+        _raise_to_bar(node, slot)
     # Below this floor, even with the fewest handovers, an association falls out of the window.
     bar = math.inf
     for index in range(node.n_live[0]):

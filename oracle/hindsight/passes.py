@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Generator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from oracle.hindsight.frontier import best_source
-from oracle.hindsight.links import Bits, n_words, packed
+from oracle.hindsight.links import Bits, n_words, packed, unpacked
 from oracle.hindsight.slots import Slots
-from oracle.hindsight.step import Pool, Step, Work
+from oracle.hindsight.step import OVERHEAD, Pool, Step, Work
 from udn_gym import MinRate, Network
 from udn_gym.model.problem import Problem
 from udn_gym.support.arrays import FloatArray, IntArray
@@ -47,6 +48,13 @@ def new_step(problem: Problem, snr: FloatArray, cost: float, window: float, sour
     return kind(slot_network(problem, snr), cost, window, sources)
 
 
+class Outlook(NamedTuple):
+    """After association a of slot t, the rest earns at most `rests[t]` plus a's `tolls[t]`."""
+
+    tolls: FloatArray  # (n_slots, at least n_ues, n_ans)
+    rests: FloatArray  # (n_slots,)
+
+
 class Pass:
     """Frontiers for the slots in turn, each within `window` of its best association.
 
@@ -54,13 +62,24 @@ class Pass:
     from which every association is reached for free. So `totals` are upper bounds. With a window
     of n_ues x cost, the best association dominates the wildcard, and they are exact.
 
+    With an `outlook`, it leaves out each association from which no schedule can total more than
+    `goal`. Then `totals` bound only those that can.
+
     Attributes:
         pools: the frontier of each finished slot.
         totals: a bound on the total reward up to each finished slot.
+        refuted: True once it is known that no schedule totals more than `goal`.
     """
 
-    def __init__(self, slots: Slots, window: float = math.inf) -> None:
-        self._slots = slots
+    def __init__(
+        self,
+        slots: Slots,
+        window: float = math.inf,
+        outlook: Outlook | None = None,
+        goal: float = -math.inf,
+    ) -> None:
+        self._slots, self._outlook = slots, outlook
+        self.goal, self.refuted = goal, False
         self.window = window
         self.pools: list[Pool] = []
         self.totals: list[float] = []
@@ -84,6 +103,10 @@ class Pass:
             if len(snr):
                 window = self.window if slot < len(slots) - 1 else 0.0  # nothing follows the last
                 step = new_step(trace, snr, trace.handover_cost, window, sources)
+                if self._outlook is not None:
+                    tolls = self._outlook.tolls[slot, : len(snr)]
+                    bar = self.goal - total - self._outlook.rests[slot]
+                    step.set_bar(tolls, bar)
                 yield from step.stay()
                 step.seed()
                 if seeds is not None:
@@ -91,6 +114,9 @@ class Pass:
                 if not (yield from step.complete()):
                     return
                 pool = step.pool()
+                if self._outlook is not None and not len((pool := _above(pool, tolls, bar)).values):
+                    self.refuted = True
+                    return
             total += pool.values[0]
             self.pools.append(pool)
             self.totals.append(total)
@@ -99,13 +125,19 @@ class Pass:
                 return
 
 
+def _above(pool: Pool, tolls: FloatArray, bar: float) -> Pool:
+    paid = tolls[np.arange(len(tolls)), unpacked(pool.links, len(tolls))].sum(axis=1)
+    kept = pool.values + paid > bar
+    return Pool(*(part[kept] for part in pool))
+
+
 def _from_zero(pool: Pool) -> Pool:
     return Pool(pool.links, pool.values - pool.values[0], pool.rates)
 
 
 def beam(
     slots: Slots, start: IntArray, seeds: Seeds, width: int, work: int, cost: float
-) -> Generator[None, None, list[Pool]]:
+) -> Generator[int, None, list[Pool]]:
     """Frontiers cut to `width`, from neighbours and `work` of search a slot, at this `cost`."""
     pools = [slots.start(start)]
     for slot, snr in enumerate(slots.snrs):
@@ -149,7 +181,7 @@ def trace_back(slots: Slots, pools: Sequence[Pool]) -> IntArray:
 
 def best_through(
     slots: Slots, pools: Sequence[Pool], schedule: IntArray
-) -> Generator[None, None, IntArray]:
+) -> Generator[int, None, IntArray]:
     """The best schedule whose associations come from `schedule`, or from the first slots' pools."""
     valued, rates = [slots.start(slots.trace.start)], slots.trace.values(schedule)
     for slot in range(len(slots)):
@@ -160,5 +192,5 @@ def best_through(
         values = values + _best_sources(slots, slot, valued[-1], links)[1]
         order = np.argsort(-values, kind="stable")
         valued.append(Pool(links[order], values[order], np.empty(0)))
-        yield
+        yield OVERHEAD + len(links) * len(valued[-2].links) // 2
     return trace_back(slots, valued[1:])

@@ -7,7 +7,7 @@ import numpy as np
 from oracle.hindsight.links import Bits, n_words, packed, renumbered, unpacked
 from oracle.hindsight.step import Pool
 from udn_gym import Trace
-from udn_gym.support.arrays import IntArray
+from udn_gym.support.arrays import BoolArray, IntArray
 
 
 class Slots:
@@ -16,21 +16,22 @@ class Slots:
     Attributes:
         ues: for each slot, the present UEs' numbers in the trace.
         snrs: for each slot, (n_present, n_ans).
+        former: for each slot that has other UEs than the one before: each UE's number in that one,
+            or -1 for an arrival.
     """
 
     def __init__(self, trace: Trace) -> None:
         self.trace = trace
         self.ues: list[IntArray] = [np.arange(trace.n_ues)] * trace.n_slots
         self.snrs = list(trace.snr)
-        # For a slot with other UEs than the one before: each UE's number there, or -1 if it is new.
-        self._former: dict[int, IntArray] = {}
+        self.former: dict[int, IntArray] = {}
         if (present := trace.present) is not None:
             self.ues = [np.flatnonzero(flags) for flags in present]
             self.snrs = [snr[ues] for snr, ues in zip(trace.snr, self.ues, strict=True)]
             for slot in (np.flatnonzero((present[1:] != present[:-1]).any(axis=1)) + 1).tolist():
                 ues = self.ues[slot]
                 numbers = self.ues[slot - 1].searchsorted(ues)
-                self._former[slot] = np.where(present[slot - 1, ues], numbers, -1)
+                self.former[slot] = np.where(present[slot - 1, ues], numbers, -1)
 
     def __len__(self) -> int:
         return len(self.snrs)
@@ -46,7 +47,7 @@ class Slots:
 
     def carried(self, pool: Pool, slot: int) -> Pool:
         """A pool of the slot before, as sources: some UEs leave, and others take their first AN."""
-        if (former := self._former.get(slot)) is None:
+        if (former := self.former.get(slot)) is None:
             return pool
         links = renumbered(pool.links, len(self.ues[slot - 1]), former, self.snrs[slot])
         return Pool(links, pool.values, pool.rates)
@@ -59,3 +60,17 @@ class Slots:
         for association, ues, row in zip(schedule, self.ues, rows, strict=True):
             association[ues] = unpacked(row, len(ues))[0]
         return schedule
+
+    def in_seats(self, schedule: IntArray) -> IntArray:
+        """(n_slots, most UEs + 1) each slot's association among its own UEs, and then zeros."""
+        seated = np.zeros((len(self), max(map(len, self.ues)) + 1), np.int64)
+        seated[self._taken(seated)] = schedule[schedule >= 0]
+        return seated
+
+    def from_seats(self, seated: IntArray) -> IntArray:
+        schedule = self.trace.check_schedule(np.zeros(self.trace.snr.shape[:2], np.int64))
+        schedule[schedule >= 0] = seated[self._taken(seated)]
+        return schedule
+
+    def _taken(self, seated: IntArray) -> BoolArray:
+        return np.arange(seated.shape[1]) < np.c_[[len(ues) for ues in self.ues]]

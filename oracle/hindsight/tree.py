@@ -12,7 +12,7 @@ from oracle.hindsight.node import (
     OPEN,
     Node,
     most_telling_an,
-    new_node,
+    node_of,
     tighten,
     weakest_free_ue,
 )
@@ -21,7 +21,7 @@ from udn_gym.support.compiled import kernel, kernel_in_place
 
 COMPILES = "the search over time"
 
-_DEPTH, _ENTRY, _VALUE = range(3)
+DEPTH, ENTRY, VALUE = range(3)
 _NEVER = 2**62  # the depth from which an open entry holds
 
 
@@ -75,16 +75,24 @@ def _record(part: IntArray, undecided: int, stack: Stack, first: int, depth: int
 
 
 @kernel_in_place
-def _load(node: Node, stack: Stack, depth: int) -> None:
+def take(node: Node, stack: Stack, place: int) -> int:
+    """Make `node` the child that waits in this place. Returns its parent's depth."""
+    child = stack.waiting[place]
+    depth, entry, value = child[DEPTH], child[ENTRY], child[VALUE]
     _recall(node.status, OPEN, stack, 0, depth)
     _recall(node.server, -1, stack, len(node.status), depth)
     node.n_live[0] = stack.n_live[depth]
     for index in range(node.n_live[0]):
         node.live[index], node.floors[index] = stack.live[depth, index], stack.floors[depth, index]
+    if entry < len(node.status):
+        node.status[entry] = value
+    else:
+        node.server[entry - len(node.status)] = value
+    return depth
 
 
 @kernel_in_place
-def _store(node: Node, stack: Stack, depth: int) -> None:
+def store(node: Node, stack: Stack, depth: int) -> None:
     _record(node.status, OPEN, stack, 0, depth)
     _record(node.server, -1, stack, len(node.status), depth)
     stack.n_live[depth] = node.n_live[0]
@@ -93,9 +101,9 @@ def _store(node: Node, stack: Stack, depth: int) -> None:
 
 
 @kernel_in_place
-def _wait(stack: Stack, n_waiting: int, depth: int, entry: int, value: int) -> int:
+def wait(stack: Stack, n_waiting: int, depth: int, entry: int, value: int) -> int:
     child = stack.waiting[n_waiting]
-    child[_DEPTH], child[_ENTRY], child[_VALUE] = depth, entry, value
+    child[DEPTH], child[ENTRY], child[VALUE] = depth, entry, value
     return n_waiting + 1
 
 
@@ -107,13 +115,13 @@ def _branch(
     n_ans, n_ues = node.snr.shape
     an = most_telling_an(node, threshold)
     if an >= 0:
-        return _wait(stack, _wait(stack, n_waiting, depth, an, ON), depth, an, OFF)
+        return wait(stack, wait(stack, n_waiting, depth, an, ON), depth, an, OFF)
     ue, leader = weakest_free_ue(node), slot.source_links[node.live[0]]
     for staying in (False, True):  # what stays tends to dominate what is handed over
         for an in range(n_ans):
             bit = an * n_ues + ue
             if has_link(node.usable, bit) and has_link(leader, bit) == staying:
-                n_waiting = _wait(stack, n_waiting, depth, n_ans + ue, an)
+                n_waiting = wait(stack, n_waiting, depth, n_ans + ue, an)
     return n_waiting
 
 
@@ -125,32 +133,33 @@ def explore(
 
     A unit of work is about one comparison of two links or associations. Returns both counts.
     """
-    return _explore(new_node(slot), slot, frontier, stack, n_waiting, work)
+    node = node_of(slot.snr, slot.antennas, len(slot.source_values))
+    return _explore(node, slot, frontier, stack, n_waiting, work)
 
 
 @kernel_in_place
 def _explore(
     node: Node, slot: Slot, frontier: Frontier, stack: Stack, n_waiting: int, work: int
 ) -> tuple[int, int]:
-    n_ans = len(node.status)
     while n_waiting > 0 and work > 0 and frontier.size[0] < len(frontier.values):
-        child = stack.waiting[n_waiting - 1]
-        depth, entry, value = child[_DEPTH], child[_ENTRY], child[_VALUE]
-        if depth + 1 == len(stack.n_live):
+        if stack.waiting[n_waiting - 1, DEPTH] + 1 == len(stack.n_live):
             break
         n_waiting -= 1
-        _load(node, stack, depth)
+        depth = take(node, stack, n_waiting)
         work -= slot.snr.size + frontier.size[0] + 10 * node.n_live[0]
-        if entry < n_ans:
-            node.status[entry] = value
-        else:
-            node.server[entry - n_ans] = value
         threshold = tighten(node, slot, frontier)
         if threshold < 0:
             continue
         if weakest_free_ue(node) < 0:
             offer(slot, frontier, node.server)
         else:
-            _store(node, stack, depth + 1)
+            store(node, stack, depth + 1)
             n_waiting = _branch(node, slot, stack, n_waiting, depth + 1, threshold)
     return n_waiting, work
+
+
+def decide_at_root(stack: Stack, status: IntArray) -> None:
+    """Let a new stack's root have these statuses of the ANs."""
+    stack.decided[: len(status)] = status
+    stack.decided_at[: len(status)][status != OPEN] = 0
+    stack.waiting[0, VALUE] = status[0]

@@ -35,15 +35,16 @@ class SumStep(Step):
             self._ceiling = tree.best.value[0]
         self.offer(packed(tree.best.association[None], len(self._slot.links)))
 
-    def search(self, work: float = math.inf) -> Generator[None, None, bool]:
+    def search(self, work: float = math.inf) -> Generator[int, None, bool]:
         search = new_search(self._slot, self._network.objective.packed, self._floors, self._ceiling)
         done, allowed = 0, work * _FINER
         while done < allowed and not self._full:
             self._frontier = with_room(self._frontier, _SPARE_ROWS)
+            before = done
             done = explore(search, self._slot, self._frontier, int(min(done + _PIECE, allowed)))
             if done == COMPLETE:
                 return True
-            yield
+            yield (done - before) // _FINER
         return False
 
 
@@ -55,7 +56,7 @@ class LowestStep(SumStep):
         if self._network.objective.an_cost:
             super().seed()
 
-    def search(self, work: float = math.inf) -> Generator[None, None, bool]:
+    def search(self, work: float = math.inf) -> Generator[int, None, bool]:
         slot = self._slot
         # This far below the best, an association is dominated by it or out of the window.
         edge = self._frontier.values[0] - min(slot.window, slot.cost * len(slot.snr))

@@ -10,6 +10,7 @@ import oracle
 import udn_gym
 from oracle.hindsight import driver, passes, step
 from oracle.hindsight.online import A3, replan
+from oracle.hindsight.proof import Proof
 from oracle.hindsight.slots import Slots
 from udn_gym import MovingScenario, Trace, held_out
 
@@ -33,7 +34,7 @@ def test_the_truth_equals_trying_every_schedule():
 def test_the_solver_equals_dynamic_programming(kind, hard, monkeypatch):
     if hard:
         monkeypatch.setattr(step, "_EASY_WORK", 1)
-        monkeypatch.setattr(step, "_PIECE", 200)
+        monkeypatch.setattr(step, "PIECE", 200)
     rng = np.random.default_rng(hard)
     for count in range(40 if hard else 120):
         trace = awkward_trace(rng, kind)
@@ -73,12 +74,13 @@ def test_the_bound_holds_wherever_the_work_stops(kind):
     for number in range(6):
         trace = awkward_trace(rng, kind, 5, 3, 5)
         trace = trace if number % 2 else coming_and_going(rng, trace)
-        optimum, proof = best_total_reward(trace) / trace.n_slots, passes.Pass(Slots(trace))
+        optimum, proof = best_total_reward(trace) / trace.n_slots, Proof(Slots(trace))
+        proof.takes_tolls = False  # so that the passes with a window run
         fallback, proving = driver._Fallback(Slots(trace), proof), proof.run()
         first = fallback.solution("")
         for count, _ in enumerate(fallback.improve()):
             if count % 7 == 0:
-                if len(proof.pools) < trace.n_slots // 2:
+                if len(proof.exact.pools) < trace.n_slots // 2:
                     next(proving, None)
                 known = fallback.solution("")
                 assert known.mean_reward <= optimum * (1 + 1e-12) <= known.upper_bound * (1 + 1e-11)
@@ -131,6 +133,7 @@ def test_ctrl_c_stops_it_and_leaves_the_best_so_far():
 
 def test_a_proof_too_large_for_memory_says_so(monkeypatch):
     trace = held_out(MovingScenario(4, 3, n_slots=10), 1)[0]
+    monkeypatch.setattr("oracle.hindsight.proof._MOST_TOLLS", 0)
     monkeypatch.setattr(passes, "_MAX_BYTES", 100)
     known = oracle.solve(trace)
     assert (known.optimal, "memory" in known.note) == (False, True)

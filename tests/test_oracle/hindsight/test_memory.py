@@ -60,7 +60,7 @@ def test_a_frontier_stops_growing_at_its_limit(monkeypatch):
     """With one UE, every AN that is nearly as good as the best one is on the frontier."""
     snr = Trace([[np.append(1, np.linspace(1000, 1001, 1999))]]).snr[0]
     monkeypatch.setattr(step, "_MAX_BYTES", 20_000)
-    monkeypatch.setattr(step, "_PIECE", 20_000)
+    monkeypatch.setattr(step, "PIECE", 20_000)
     slot = step.Step(snr, 100, 0.1, np.inf, start_pool(np.zeros(1, np.int64), 2000))
     list(slot.stay())
     list(slot.complete())
