@@ -9,7 +9,7 @@ from udn_gym.model.objectives import MIN_RATE, Objective
 from udn_gym.support.arrays import IntArray
 
 TOLERANCE = 1e-6
-"""`optimal` means that nothing is better by more than this share."""
+"""`optimal` means that nothing is better by more than this share of the solution's value."""
 
 # Notes that every solver gives.
 TIMED_OUT = "the time limit was reached"
@@ -27,12 +27,12 @@ class Solution:
     """The best association found, and what is proved about it.
 
     Attributes:
-        association: (n_ues,) each UE's AN.
-        min_rate: its min-rate in bit/s/Hz, by `Network.min_rate`'s formula.
-        upper_bound: no association has a higher value. Equal to `value` when optimal.
-        optimal: True only when proved.
-        note: why it is not proved; empty when it is.
-        objective: the network's.
+        association: Each UE's AN, of shape `(n_ues,)`.
+        min_rate: The association's min-rate in bit/s/Hz, as `Network.min_rate` computes it.
+        upper_bound: No association has a higher value. It equals `value` when `optimal` is true.
+        optimal: True only when the association is proved to be the best.
+        note: Why it is not proved. It is empty when it is.
+        objective: The network's objective.
     """
 
     association: IntArray
@@ -47,7 +47,14 @@ class Solution:
     def of(
         network: Network, association: IntArray, upper_bound: float | None = None, note: str = ""
     ) -> "Solution":
-        """With its values from the model. Without a note, it claims to be optimal."""
+        """Make a solver's answer, with its values recomputed by the radio model.
+
+        Args:
+            network: The problem.
+            association: Each UE's AN.
+            upper_bound: What the solver has proved. By default it is the association's value.
+            note: Why the association is not proved. Without a note, it claims to be optimal.
+        """
         value = None
         if network.objective.is_default:
             min_rate = network.min_rate(association)
@@ -71,9 +78,13 @@ class TraceSolution:
     """The best schedule found in hindsight, and what is proved about it.
 
     Attributes:
-        schedule: (n_slots, n_ues) each UE's AN in each slot.
-        mean_reward: its mean reward a slot, by `Trace.mean_reward`.
-        upper_bound, optimal, note, objective: as in a `Solution`.
+        schedule: Each UE's AN in each slot, of shape `(n_slots, n_ues)`. An absent UE has -1.
+        mean_reward: The schedule's mean reward per slot, as `Trace.mean_reward` computes it.
+        upper_bound: No schedule has a higher mean reward. It equals `mean_reward` when `optimal`
+            is true.
+        optimal: True only when the schedule is proved to be the best.
+        note: Why it is not proved. It is empty when it is.
+        objective: The trace's objective.
     """
 
     schedule: IntArray
@@ -87,7 +98,14 @@ class TraceSolution:
     def of(
         trace: Trace, schedule: IntArray, upper_bound: float | None = None, note: str = ""
     ) -> "TraceSolution":
-        """With its reward from the model. Without a note, it claims to be optimal."""
+        """Make a solver's answer, with its reward recomputed by the radio model.
+
+        Args:
+            trace: The problem.
+            schedule: Each UE's AN in each slot.
+            upper_bound: What the solver has proved. By default it is the schedule's mean reward.
+            note: Why the schedule is not proved. Without a note, it claims to be optimal.
+        """
         reward = trace.mean_reward(schedule)
         bound = _at_least(reward, upper_bound)
         return TraceSolution(schedule, reward, bound, not note, note, trace.objective)

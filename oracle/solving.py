@@ -63,15 +63,36 @@ def solve(
     solver: Any = None,
     progress: Callable[[Any], None] | None = None,
 ) -> Solution | TraceSolution | TrafficSolution:
-    """Find a network's association with the highest value, or the best schedule in hindsight.
+    """Find the optimum: a network's best association, or the best schedule in hindsight.
+
+    A problem that is too large for memory is refused, or comes back unproved with a note that says
+    so. The limits of each method are:
+
+    | method | min-rate | other objectives |
+    |---|---|---|
+    | `"search"`, a network | 1,000,000 links | about 215x215 or 1000x80, and 1,000 ANs |
+    | `"search"`, a trace | 100,000 links present in a slot | the same as for a network |
+    | `"milp"` | 5,000,000 coefficients, about 135x135 | 20 ANs, 500,000 variables: about 200x12 |
+    | `"paper-milp"` | 400,000 variables, about 21x21 | refused |
 
     Args:
-        method: "search" (fastest), or for a network "milp" (compact, in PuLP) or "paper-milp".
-            A traffic also takes "milp".
-        time_limit: seconds, after which the best found comes back with an upper bound.
-        solver: any PuLP solver, for the MILPs. The default is HiGHS.
-        progress: called with the best solution so far during a long solve. The last one is what
-            you have if Ctrl-C raises KeyboardInterrupt.
+        network: The problem: a `Network`, a `Trace` or a `Traffic`.
+        method: `"search"` is the fastest. A network also takes `"milp"`, a compact mixed-integer
+            linear program in PuLP, and `"paper-milp"`, the paper's own. A traffic also takes
+            `"milp"`.
+        time_limit: Seconds after which the best solution so far comes back, with an upper bound.
+            The time starts after any compilation. The MILPs keep it less closely than the search,
+            because handing a large model to the solver cannot be interrupted.
+        solver: Any PuLP solver, for the MILPs. The default is HiGHS. Neither the solver's gap
+            setting nor its time limit can cause a false `optimal`: an "infeasible" that comes near
+            a time limit is not taken as a proof. Its feasibility tolerance, often 1e-6, adds to
+            `TOLERANCE`; the default HiGHS runs at 1e-8.
+        progress: A function that is called with the best solution so far during a long solve. If
+            Ctrl-C raises `KeyboardInterrupt`, the last of those is what you have.
+
+    Returns:
+        A `Solution` for a network, a `TraceSolution` for a trace, and a `TrafficSolution` for a
+        traffic.
     """
     check_options(method, time_limit, solver)
     task = task_of(network)
@@ -83,10 +104,17 @@ def solve(
 def write_model(
     network: Network | Traffic, path: str | os.PathLike[str], method: str = "milp"
 ) -> None:
-    """Write a formulation as an .lp or .mps file, for any solver.
+    """Write a problem's MILP to a file, for any solver.
 
-    In its solution, `a_K_M` ("milp") or `alpha_K_M` ("paper-milp") is 1 if UE K takes AN M. For a
-    traffic, `on_T_M` is 1 if AN M is awake in slot T.
+    In its solution, `a_K_M` (`"milp"`) or `alpha_K_M` (`"paper-milp"`) is 1 if UE K takes AN M. The
+    MILP's objective is scaled, so score that association with `Network.min_rate`. For a traffic,
+    `on_T_M` is 1 if AN M is awake in slot T.
+
+    Args:
+        network: A `Traffic`, or a `Network` under the min-rate. Other objectives are refused,
+            because they take one model for each set of active ANs.
+        path: A file that ends in `.lp` or `.mps`.
+        method: `"milp"` or `"paper-milp"`.
     """
     task = task_of(network)
     task.check_method(method)

@@ -101,10 +101,12 @@ class Problem(Immutable):
 
     @property
     def n_ues(self) -> int:
+        """The number of UEs."""
         return self.snr.shape[-2]
 
     @property
     def n_ans(self) -> int:
+        """The number of ANs."""
         return self.snr.shape[-1]
 
     @property
@@ -144,7 +146,12 @@ class Problem(Immutable):
         return "" if self.objective.is_default else f", objective {self.objective}"
 
     def check_association(self, association: ArrayLike, *, partial: bool = False) -> IntArray:
-        """Return a fresh int64 copy, or raise ValueError. `partial` allows -1 for unplaced."""
+        """Return a checked int64 copy of an association, or raise `ValueError` with its fault.
+
+        Args:
+            association: Each UE's AN.
+            partial: Whether -1 is allowed, for a UE that is not placed yet.
+        """
         shape = self.snr.shape[-2:-1]
         return self._checked_ans("An association", association, shape, lowest=-partial)
 

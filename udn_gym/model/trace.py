@@ -35,29 +35,30 @@ def checked_rules(handover_cost: object, delay: object, slot_s: object) -> dict[
 
 
 class Trace(Problem):
-    """Immutable SNRs for each slot of time. A schedule is an association for each slot.
+    """One problem of the handover task: the SNRs of every slot, and the rules. It is immutable.
 
-    Before slot 0, every UE is on its strongest AN of slot 0. A UE may hear no AN in a slot, and its
-    rate is then 0.
+    The methods take a *schedule*: an integer array in which `schedule[t, k]` is the AN of UE k in
+    slot t. Before slot 0, every UE is on its strongest AN of slot 0. A UE may hear no AN in a slot,
+    and its rate is then 0.
 
     With `present`, UEs come and go. An absent UE is not counted, loads no AN and pays for no
-    handover. Its entry in a schedule is ignored, and is -1 in those that we return. A slot with
-    nobody has the value 0. A UE that arrives starts on its strongest AN of that slot, and moving it
-    from there costs a handover.
+    handover. Its entry in a schedule is ignored, and is -1 in the schedules that we return. A slot
+    with nobody has the value 0. A UE that arrives starts on its strongest AN of that slot, and
+    moving it from there costs a handover.
 
     Args:
-        snr: (n_slots, n_ues, n_ans) linear received SNR; 0 for no link.
-        antennas: antennas per AN.
-        handover_cost: taken off a slot's value for each UE that changes its AN.
-        delay: an agent chooses for slot t from the slots up to max(t - delay, 0).
-        slot_s: a slot's length in seconds.
-        present: (n_slots, n_ues) flags, True where the UE is there. None if all always are. An
-            absent UE's SNRs and positions may be anything, and are kept as 0 and NaN.
-        objective: what a slot's association is worth, as for a `Network`.
-        ue_positions: (n_slots, n_ues, 2) in metres, for drawing.
-        an_positions: (n_ans, 2) in metres, for drawing.
-        ue_names: a distinct name for each UE.
-        an_names: a distinct name for each AN.
+        snr: The linear received SNRs, of shape `(n_slots, n_ues, n_ans)`, with 0 for no link.
+        antennas: The number of antennas of each AN.
+        handover_cost: What is taken off a slot's value for each UE that changes its AN.
+        delay: An agent chooses for slot t from the slots up to `max(t - delay, 0)`.
+        slot_s: A slot's length in seconds.
+        present: Flags of shape `(n_slots, n_ues)`, true where the UE is there. By default every UE
+            always is. An absent UE's SNRs and position may be anything, and become 0 and NaN.
+        objective: What a slot's association is worth, as for a `Network`.
+        ue_positions: Metres of shape `(n_slots, n_ues, 2)`, for drawing.
+        an_positions: Metres of shape `(n_ans, 2)`, for drawing.
+        ue_names: A distinct name for each UE.
+        an_names: A distinct name for each AN.
         site: True for a pool of UEs to draw from, which may outnumber the antennas.
     """
 
@@ -103,6 +104,7 @@ class Trace(Problem):
 
     @property
     def n_slots(self) -> int:
+        """The number of slots."""
         return len(self.snr)
 
     @property
@@ -117,13 +119,13 @@ class Trace(Problem):
         return strongest if self.present is None else np.where(self.present[0], strongest, -1)
 
     def min_rates(self, schedule: ArrayLike) -> FloatArray:
-        """The worst UE's rate in each slot, where schedule[t, k] is the AN of UE k in slot t."""
+        """The worst UE's rate in each slot, whatever the objective is."""
         if self.present is not None:
             return self._values_and_rates(schedule, MIN_RATE)[0]
         return slot_min_rates(self.snr, self.antennas, self.check_schedule(schedule))
 
     def rates(self, schedule: ArrayLike) -> FloatArray:
-        """(n_slots, n_ues) each UE's rate in each slot; NaN where it is absent."""
+        """Each UE's rate in each slot, of shape `(n_slots, n_ues)`. An absent UE has NaN."""
         return self._values_and_rates(schedule, self.objective)[1]
 
     def values(self, schedule: ArrayLike) -> FloatArray:
@@ -144,7 +146,7 @@ class Trace(Problem):
         return np.count_nonzero(np.diff(ans, prepend=-1), axis=1)
 
     def before(self, schedule: ArrayLike) -> IntArray:
-        """(n_slots, n_ues) the AN that each UE is on as a slot begins; -1 where it is absent."""
+        """The AN that each UE is on as each slot begins, shaped like the schedule."""
         ans = np.vstack([self.start, self.check_schedule(schedule)[:-1]])
         if self.present is not None:
             arrives = self.present & (ans < 0)
@@ -161,11 +163,16 @@ class Trace(Problem):
         return self.values(schedule) - self.handover_cost * self.handovers(schedule)
 
     def mean_reward(self, schedule: ArrayLike) -> float:
-        """The mean reward a slot, which the oracle maximises."""
+        """The mean reward per slot, which the oracle maximises."""
         return float(self.rewards(schedule).mean())
 
     def subset(self, ues: ArrayLike | None = None, slots: slice = slice(None)) -> "Trace":
-        """The trace of these UEs alone, given as row numbers, in a run of slots."""
+        """A part of the trace.
+
+        Args:
+            ues: The numbers of the UEs to keep. By default all are kept.
+            slots: The run of slots to keep, as `slice(100, 150)`.
+        """
         if not isinstance(slots, slice) or slots.step not in (None, 1):
             raise ValueError(f"slots must be a slice without a step, as slice(50), not {slots!r}.")
         rows = np.arange(self.n_ues)[slice(None) if ues is None else np.asarray(ues)]
@@ -178,7 +185,7 @@ class Trace(Problem):
         )
 
     def check_schedule(self, schedule: ArrayLike) -> IntArray:
-        """Return a fresh int64 copy, or raise ValueError."""
+        """Return a checked int64 copy of a schedule, or raise `ValueError` with its fault."""
         return self._checked_ans("A schedule", schedule, self.snr.shape[:2], present=self.present)
 
     def check_capacity(self) -> None:
