@@ -164,7 +164,8 @@ def growth():
 
 if __name__ == "__main__":
     first = held_out(MovingScenario(), 1)[0]
-    oracle.solve(first.replace(present=np.tri(50, 10)), time_limit=1)  # compile
+    for problem in first, first.replace(present=np.tri(50, 10)), Network(first.snr[0]):
+        oracle.solve(problem, time_limit=1)  # compile
     parts = "agreement speed vehicles proofs weak weak_and_large limits growth"
     for part in sys.argv[1:] or parts.split():
         globals()[part]()

@@ -75,6 +75,8 @@ def solve(
     | `"milp"` | 5,000,000 coefficients, about 135x135 | 20 ANs, 500,000 variables: about 200x12 |
     | `"paper-milp"` | 400,000 variables, about 21x21 | refused |
 
+    Under other objectives, the agents `local_search` and `replan` share the search's limit.
+
     Args:
         network: The problem: a `Network`, a `Trace` or a `Traffic`.
         method: `"search"` is the fastest. A network also takes `"milp"`, a compact mixed-integer

@@ -1,6 +1,5 @@
 """The proof for a trace: one exact pass, and under the min-rate a second method if that stalls."""
 
-import itertools
 from typing import TYPE_CHECKING
 
 from oracle.hindsight.passes import Pass, trace_back
@@ -13,10 +12,11 @@ from udn_gym.support.arrays import IntArray
 if TYPE_CHECKING:
     from oracle.hindsight.tolls.proof import TollProof
 
-# The exact pass has stalled once it has used up this work for each slot, finished or not.
+# The exact pass works alone within an allowance: this much for each slot, finished or not.
 _FOR_A_FINISHED_SLOT, _FOR_ANY_SLOT = 10_000_000, 800_000  # some 50 ms and 4 ms
 _AT_LEAST = 10_000_000
-_LEAST_SHARE = 0.04  # of the work, for the exact pass, from then on. It rises as slots are finished
+_STALLED = 3  # it gets half of the work until it has used so many allowances,
+_LEAST_SHARE = 0.04  # and then this share, which rises as it finishes slots
 _MOST_TOLLS_A_SLOT = 1000  # beyond this, a slot cannot be solved under tolls
 _MOST_TOLLS = 2_000_000  # in all, for memory
 
@@ -34,7 +34,7 @@ class Proof:
     def __init__(self, slots: Slots) -> None:
         trace = slots.trace
         links = trace.most_present * trace.n_ans
-        self._slots, self.exact = slots, Pass(slots)
+        self._slots, self.exact, self._spent = slots, Pass(slots), 0
         fits = links <= _MOST_TOLLS_A_SLOT and len(slots) * max(links, 100) <= _MOST_TOLLS
         self.takes_tolls = fits and isinstance(trace.objective, MinRate)
         self.tolls: TollProof | None = None
@@ -42,33 +42,34 @@ class Proof:
 
     def run(self) -> Work:
         """Go on until `schedule` is proved, or nothing more can be done within memory."""
-        exact, passing, spent = self.exact, self.exact.run(), 0
+        passing = self._pass()
         for work in passing:
             yield work
-            spent += work
-            allowed = _FOR_ANY_SLOT * len(self._slots) + _FOR_A_FINISHED_SLOT * len(exact.pools)
-            if self.takes_tolls and spent > allowed + _AT_LEAST:
+            if self.takes_tolls and self._allowances_used > 1:
                 break
-        if self.takes_tolls and not exact.finished:
-            yield from self._with_tolls(passing)
-        if exact.finished:
-            self.schedule = trace_back(self._slots, exact.pools)
+        if self.takes_tolls and not self.exact.finished:
+            from oracle.hindsight.tolls.proof import TollProof  # most traces never need it
 
-    def _with_tolls(self, passing: Work) -> Work:
-        from oracle.hindsight.tolls.proof import TollProof  # most traces never need it
+            self.tolls = tolls = TollProof(self._slots)
+            yield from in_turns([Job(tolls.run(), lambda: 1.0), Job(passing, self._exact_share)])
+            self.schedule = tolls.schedule if tolls.proved else None
+        if self.exact.finished:
+            self.schedule = trace_back(self._slots, self.exact.pools)
 
-        def exact_job() -> Work:
-            yield from passing
-            if not self.exact.finished:  # out of memory
-                yield from itertools.repeat(PIECE)
+    def _pass(self) -> Work:
+        for work in self.exact.run():
+            self._spent += work
+            yield work
+        while self.takes_tolls and not self.exact.finished:  # out of memory: the tolls may go on
+            self._spent += PIECE
+            yield PIECE
 
-        self.tolls = tolls = TollProof(self._slots)
-        done = self.exact.pools
-        yield from in_turns(
-            [
-                Job(tolls.run(), lambda: 1.0),
-                Job(exact_job(), lambda: _LEAST_SHARE + (len(done) / len(self._slots)) ** 2),
-            ]
-        )
-        if tolls.proved:
-            self.schedule = tolls.schedule
+    @property
+    def _allowances_used(self) -> float:
+        finished = _FOR_A_FINISHED_SLOT * len(self.exact.pools)
+        return self._spent / (_AT_LEAST + _FOR_ANY_SLOT * len(self._slots) + finished)
+
+    def _exact_share(self) -> float:
+        if self._allowances_used < _STALLED:
+            return 1.0
+        return _LEAST_SHARE + (len(self.exact.pools) / len(self._slots)) ** 2
