@@ -13,7 +13,7 @@ import numpy as np
 import agents
 import oracle
 from oracle.hindsight.slots import Slots
-from oracle.hindsight.tolls.proof import TollProof
+from oracle.hindsight.tolls.proof import TollProof, compile_kernels
 from udn_gym import MovingScenario, Network, held_out
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
@@ -166,6 +166,7 @@ if __name__ == "__main__":
     first = held_out(MovingScenario(), 1)[0]
     for problem in first, first.replace(present=np.tri(50, 10)), Network(first.snr[0]):
         oracle.solve(problem, time_limit=1)  # compile
+    compile_kernels()
     parts = "agreement speed vehicles proofs weak weak_and_large limits growth"
     for part in sys.argv[1:] or parts.split():
         globals()[part]()

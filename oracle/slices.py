@@ -9,14 +9,16 @@ _SLICE_SECONDS = 0.02
 
 
 class Clock:
-    """A time limit in seconds, or None, counted from now."""
+    """A time limit in seconds, or None, counted from now, less those that are `excused`."""
+
+    excused = 0.0
 
     def __init__(self, time_limit: float | None) -> None:
         self._deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
 
     @property
     def left(self) -> float:
-        return self._deadline - time.perf_counter()
+        return self._deadline + self.excused - time.perf_counter()
 
     def slices(self, total: int) -> Iterator[int]:
         """Split `total` units of work into slices of about 20 ms, until time is up.

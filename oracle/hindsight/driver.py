@@ -55,7 +55,7 @@ def solve_trace(
     if progress is not None:
         progress(fallback.solution(STOPPED_EARLY))
     if time_limit is not None:
-        _compile(slots, proof.takes_tolls)
+        _compile(slots)
     elif not work_for(_HEAD_START_SECONDS, proving) and proof.schedule is not None:
         return TraceSolution.of(trace, proof.schedule)
     clock, improving = Clock(time_limit), fallback.improve()
@@ -67,6 +67,7 @@ def solve_trace(
                 return TraceSolution.of(trace, proof.schedule)
             work_for(min(spent, clock.left, 60), improving)
             return fallback.solution(OUT_OF_MEMORY)
+        clock.excused = proof.compiling_seconds
         busy = work_for(min(turn, clock.left), improving)
         if progress is not None:
             progress(fallback.solution(STOPPED_EARLY))
@@ -77,16 +78,12 @@ def solve_trace(
     return fallback.solution(TIMED_OUT)
 
 
-def _compile(slots: Slots, with_tolls: bool) -> None:
-    """Use every kernel once, so that any compiling comes before the clock starts."""
+def _compile(slots: Slots) -> None:
+    """Use every kernel but those of the tolls once, so that compiling comes before the clock starts."""
     trace = slots.trace
     flags = None if trace.present is None else [[True, True], [True, False]]
     tiny = Slots(Trace(np.ones((2, 2, 1)), present=flags, objective=trace.objective))
     work_for(math.inf, _Fallback(tiny, Proof(tiny)).search_beams(1, 1))
-    if with_tolls:
-        from oracle.hindsight.tolls.proof import compile_kernels
-
-        compile_kernels()
     largest = max(slots.snrs, key=len)
     if not trace.objective.is_default:
         search(slot_network(trace, tiny.snrs[0]), None, None)

@@ -1,5 +1,6 @@
 """The proof for a trace: one exact pass, and under the min-rate a second method if that stalls."""
 
+import time
 from typing import TYPE_CHECKING
 
 from oracle.hindsight.passes import Pass, trace_back
@@ -17,7 +18,7 @@ _FOR_A_FINISHED_SLOT, _FOR_ANY_SLOT = 10_000_000, 800_000  # some 50 ms and 4 ms
 _AT_LEAST = 10_000_000
 _STALLED = 3  # it gets half of the work until it has used so many allowances,
 _LEAST_SHARE = 0.04  # and then this share, which rises as it finishes slots
-_MOST_TOLLS_A_SLOT = 1000  # beyond this, a slot cannot be solved under tolls
+_MOST_LINKS, _MOST_ANS = 1000, 100  # beyond these, a slot cannot be solved under tolls
 _MOST_TOLLS = 2_000_000  # in all, for memory
 
 
@@ -28,6 +29,7 @@ class Proof:
         exact: the exact pass.
         takes_tolls: whether the second method suits this trace.
         tolls: that method, once it has begun.
+        compiling_seconds: what it took to load that method, which no time limit should count.
         schedule: the optimum, once it is proved.
     """
 
@@ -35,8 +37,10 @@ class Proof:
         trace = slots.trace
         links = trace.most_present * trace.n_ans
         self._slots, self.exact, self._spent = slots, Pass(slots), 0
-        fits = links <= _MOST_TOLLS_A_SLOT and len(slots) * max(links, 100) <= _MOST_TOLLS
+        fits = links <= _MOST_LINKS and trace.n_ans <= _MOST_ANS
+        fits = fits and len(slots) * max(links, 100) <= _MOST_TOLLS
         self.takes_tolls = fits and isinstance(trace.objective, MinRate)
+        self.compiling_seconds = 0.0
         self.tolls: TollProof | None = None
         self.schedule: IntArray | None = None
 
@@ -48,8 +52,11 @@ class Proof:
             if self.takes_tolls and self._allowances_used > 1:
                 break
         if self.takes_tolls and not self.exact.finished:
-            from oracle.hindsight.tolls.proof import TollProof  # most traces never need it
+            started = time.perf_counter()
+            from oracle.hindsight.tolls.proof import TollProof, compile_kernels  # rarely needed
 
+            compile_kernels()
+            self.compiling_seconds = time.perf_counter() - started
             self.tolls = tolls = TollProof(self._slots)
             yield from in_turns([Job(tolls.run(), lambda: 1.0), Job(passing, self._exact_share)])
             self.schedule = tolls.schedule if tolls.proved else None
