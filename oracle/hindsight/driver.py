@@ -79,7 +79,7 @@ def solve_trace(
 
 
 def _compile(slots: Slots) -> None:
-    """Use every kernel but those of the tolls once, so that compiling comes before the clock starts."""
+    """Use each kernel once, so that compiling comes before the clock starts. Tolls come later."""
     trace = slots.trace
     flags = None if trace.present is None else [[True, True], [True, False]]
     tiny = Slots(Trace(np.ones((2, 2, 1)), present=flags, objective=trace.objective))
