@@ -115,19 +115,19 @@ def weak_and_large():
 
 def vehicles():
     """500 vehicles that stay for 20 slots on average, against 10 UEs that stay for all 1,000."""
-    rng, slots, ratios = np.random.default_rng(0), np.c_[:1000], {"even": [], "random": []}
+    rng, slots = np.random.default_rng(0), np.c_[:1000]
     for everyone in held_out(MovingScenario(500, n_slots=1000), 10):
         steady = timed(oracle.solve, everyone.subset(range(10)))[1]
-        for name, first in (
-            ("even", np.arange(-10, 990, 2)),
-            ("random", rng.integers(-10, 990, 500)),
-        ):
+        arrivals = {"even": np.arange(-10, 990, 2), "random": rng.integers(-10, 990, 500)}
+        for name, first in arrivals.items():
             present = (slots >= first) & (slots < first + rng.integers(10, 31, 500))
             trace = everyone.replace(present=present)
-            ratios[name].append((timed(oracle.solve, trace)[1] / steady, trace.most_present))
-    for name, pairs in ratios.items():
-        listed = ", ".join(f"{ratio:.1f} ({most})" for ratio, most in sorted(pairs))
-        print(f"{name} arrivals, time against 10 UEs (most present): {listed}", flush=True)
+            best, seconds = timed(oracle.solve, trace, time_limit=60 if name == "random" else None)
+            print(
+                f"{name} arrivals, up to {trace.most_present} present: {seconds / steady:.1f} times "
+                f"{steady:.2f} s; the bound is {best.upper_bound / best.value - 1:.2%} above",
+                flush=True,
+            )
 
 
 def limits():

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # The exact pass works alone within an allowance: this much for each slot, finished or not.
 _FOR_A_FINISHED_SLOT, _FOR_ANY_SLOT = 10_000_000, 800_000  # some 50 ms and 4 ms
 _AT_LEAST = 10_000_000
+_MOST_CREDITED = 50  # finished slots: a long easy stretch must not excuse a long stall
 _STALLED = 3  # it gets half of the work until it has used so many allowances,
 _LEAST_SHARE = 0.04  # and then this share, which rises as it finishes slots
 _MOST_LINKS, _MOST_ANS = 1000, 100  # beyond these, a slot cannot be solved under tolls
@@ -73,7 +74,7 @@ class Proof:
 
     @property
     def _allowances_used(self) -> float:
-        finished = _FOR_A_FINISHED_SLOT * len(self.exact.pools)
+        finished = _FOR_A_FINISHED_SLOT * min(len(self.exact.pools), _MOST_CREDITED)
         return self._spent / (_AT_LEAST + _FOR_ANY_SLOT * len(self._slots) + finished)
 
     def _exact_share(self) -> float:
