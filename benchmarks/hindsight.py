@@ -124,7 +124,7 @@ def vehicles():
             trace = everyone.replace(present=present)
             best, seconds = timed(oracle.solve, trace, time_limit=60 if name == "random" else None)
             print(
-                f"{name} arrivals, up to {trace.most_present} present: {seconds / steady:.1f} times "
+                f"{name} arrivals, {trace.most_present} at once: {seconds / steady:.1f} times "
                 f"{steady:.2f} s; the bound is {best.upper_bound / best.value - 1:.2%} above",
                 flush=True,
             )
