@@ -13,8 +13,9 @@ import numpy as np
 import agents
 import oracle
 from oracle.hindsight.slots import Slots
-from oracle.hindsight.tolls.proof import TollProof, compile_kernels
+from oracle.hindsight.tolls.proof import TollProof
 from udn_gym import MovingScenario, Network, held_out
+from udn_gym.support.compile_time import running_seconds
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import toll_cases
@@ -22,8 +23,8 @@ import truth
 
 
 def timed(function, *arguments, **keywords):
-    started = time.perf_counter()
-    return function(*arguments, **keywords), time.perf_counter() - started
+    started = running_seconds()
+    return function(*arguments, **keywords), running_seconds() - started
 
 
 def compare(name, traces):
@@ -166,7 +167,6 @@ if __name__ == "__main__":
     first = held_out(MovingScenario(), 1)[0]
     for problem in first, first.replace(present=np.tri(50, 10)), Network(first.snr[0]):
         oracle.solve(problem, time_limit=1)  # compile
-    compile_kernels()
     parts = "agreement speed vehicles proofs weak weak_and_large limits growth"
     for part in sys.argv[1:] or parts.split():
         globals()[part]()

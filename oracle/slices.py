@@ -5,20 +5,20 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+from udn_gym.support.compile_time import running_seconds
+
 _SLICE_SECONDS = 0.02
 
 
 class Clock:
-    """A time limit in seconds, or None, counted from now, less those that are `excused`."""
-
-    excused = 0.0
+    """A time limit in seconds, or None, counted from now. Compiling does not count."""
 
     def __init__(self, time_limit: float | None) -> None:
-        self._deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
+        self._deadline = math.inf if time_limit is None else running_seconds() + time_limit
 
     @property
     def left(self) -> float:
-        return self._deadline + self.excused - time.perf_counter()
+        return self._deadline - running_seconds()
 
     def slices(self, total: int) -> Iterator[int]:
         """Split `total` units of work into slices of about 20 ms, until time is up.

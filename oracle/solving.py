@@ -83,7 +83,7 @@ def solve(
             linear program in PuLP, and `"paper-milp"`, the paper's own. A traffic also takes
             `"milp"`.
         time_limit: Seconds after which the best solution so far comes back, with an upper bound.
-            The time starts after any compilation. The MILPs keep it less closely than the search,
+            Compiling code does not count. The MILPs keep it less closely than the search,
             because handing a large model to the solver cannot be interrupted.
         solver: Any PuLP solver, for the MILPs. The default is HiGHS. Neither the solver's gap
             setting nor its time limit can cause a false `optimal`: an "infeasible" that comes near

@@ -67,7 +67,6 @@ def solve_trace(
                 return TraceSolution.of(trace, proof.schedule)
             work_for(min(spent, clock.left, 60), improving)
             return fallback.solution(OUT_OF_MEMORY)
-        clock.excused = proof.compiling_seconds
         busy = work_for(min(turn, clock.left), improving)
         if progress is not None:
             progress(fallback.solution(STOPPED_EARLY))
@@ -79,7 +78,7 @@ def solve_trace(
 
 
 def _compile(slots: Slots) -> None:
-    """Use each kernel once, so that compiling comes before the clock starts. Tolls come later."""
+    """Use the kernels that every solve needs, so that compiling does not eat up the first turns."""
     trace = slots.trace
     flags = None if trace.present is None else [[True, True], [True, False]]
     tiny = Slots(Trace(np.ones((2, 2, 1)), present=flags, objective=trace.objective))

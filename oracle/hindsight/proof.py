@@ -1,6 +1,5 @@
 """The proof for a trace: one exact pass, and under the min-rate a second method if that stalls."""
 
-import time
 from typing import TYPE_CHECKING
 
 from oracle.hindsight.passes import Pass, trace_back
@@ -30,7 +29,6 @@ class Proof:
         exact: the exact pass.
         takes_tolls: whether the second method suits this trace.
         tolls: that method, once it has begun.
-        compiling_seconds: what it took to load that method, which no time limit should count.
         schedule: the optimum, once it is proved.
     """
 
@@ -41,7 +39,6 @@ class Proof:
         fits = links <= _MOST_LINKS and trace.n_ans <= _MOST_ANS
         fits = fits and len(slots) * max(links, 100) <= _MOST_TOLLS
         self.takes_tolls = fits and isinstance(trace.objective, MinRate)
-        self.compiling_seconds = 0.0
         self.tolls: TollProof | None = None
         self.schedule: IntArray | None = None
 
@@ -53,11 +50,8 @@ class Proof:
             if self.takes_tolls and self._allowances_used > 1:
                 break
         if self.takes_tolls and not self.exact.finished:
-            started = time.perf_counter()
-            from oracle.hindsight.tolls.proof import TollProof, compile_kernels  # rarely needed
+            from oracle.hindsight.tolls.proof import TollProof  # most traces never need it
 
-            compile_kernels()
-            self.compiling_seconds = time.perf_counter() - started
             self.tolls = tolls = TollProof(self._slots)
             yield from in_turns([Job(tolls.run(), lambda: 1.0), Job(passing, self._exact_share)])
             self.schedule = tolls.schedule if tolls.proved else None

@@ -1,16 +1,17 @@
 """From what a user hands to `score` to agents that play each problem once."""
 
-import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from numba.core import event
 from tqdm import tqdm
 
 from oracle.scoring.playing import SB3Agent
 from oracle.scoring.predicting import WAY_OUT
+from oracle.scoring.results import Results
 from oracle.tasks.task import Task
 from udn_gym.model.objectives import Objective
+from udn_gym.scenarios.proctor import Proctor
+from udn_gym.support.compile_time import running_seconds
 
 _WHAT_AN_AGENT_IS = (
     "An agent is given a whole Network, or in each slot what has been measured. A policy from an "
@@ -28,6 +29,11 @@ class Entrant:
     def __init__(self, name: str, agent: Any) -> None:
         if hasattr(agent, "predict") and not getattr(agent, "plays_networks", False):
             agent = SB3Agent(agent)
+        if isinstance(agent, Proctor | Results):
+            raise ValueError(
+                f"{name} is an exam or a report, and not an agent. To put reports in one table, "
+                "call oracle.Comparison([exam.report(name), oracle.score(agent, problems)])."
+            )
         if not callable(agent):
             raise ValueError(
                 f"An agent is a function from a Network to an association, or has predict; "
@@ -41,11 +47,10 @@ class Entrant:
         """Go on to the end of `problems`. The times leave out waiting for compiled code."""
         left = range(len(self.choices), len(problems))
         hidden = None if progress is None else not progress
-        with event.install_listener("numba:compiler_lock", compiling := _Compiling()):
-            for index in tqdm(left, self.name, delay=1, leave=False, disable=hidden):
-                started = time.perf_counter() - compiling.seconds
-                self.choices.append(self._ask(task, problems[index], index))
-                self.seconds.append(time.perf_counter() - compiling.seconds - started)
+        for index in tqdm(left, self.name, delay=1, leave=False, disable=hidden):
+            started = running_seconds()
+            self.choices.append(self._ask(task, problems[index], index))
+            self.seconds.append(running_seconds() - started)
 
     def _ask(self, task: Task, problem: Any, index: int) -> Any:
         whole = isinstance(self.agent, SB3Agent)  # it plays through the env, of any task
@@ -64,23 +69,6 @@ class Entrant:
             return {"played": [self.agent.played]}
         trained_for = getattr(self.agent, "trained_for", objective)
         return {} if trained_for == objective else {"trained_for": [str(trained_for)]}
-
-
-class _Compiling(event.Listener):
-    """Adds up the time under numba's lock, which it takes to compile or to load from the cache."""
-
-    def __init__(self) -> None:
-        self.seconds, self._depth, self._since = 0.0, 0, 0.0
-
-    def on_start(self, started: event.Event) -> None:
-        if self._depth == 0:
-            self._since = time.perf_counter()
-        self._depth += 1
-
-    def on_end(self, ended: event.Event) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self.seconds += time.perf_counter() - self._since
 
 
 def entrants_of(agent: Any) -> dict[str, list[Entrant]]:

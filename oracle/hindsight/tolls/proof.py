@@ -4,11 +4,8 @@ The relaxation lowers the bound. Rounding its mixes gives schedules. Passes that
 lower the bound further, and end in a proof where the two are close.
 """
 
-import functools
 import itertools
 import math
-
-import numpy as np
 
 from oracle.hindsight.passes import Pass, best_through, trace_back
 from oracle.hindsight.slots import Slots
@@ -18,7 +15,6 @@ from oracle.hindsight.tolls.polishing import reroute
 from oracle.hindsight.tolls.relaxation import Relaxation
 from oracle.slices import Job, in_turns
 from oracle.solution import TOLERANCE, raised
-from udn_gym import Trace
 from udn_gym.support.arrays import IntArray
 
 _LONGEST_PATH = 100  # slots that are rerouted at once
@@ -131,11 +127,3 @@ class TollProof:
             elif not out_of_date and self._settled:
                 return  # out of memory
             yield OVERHEAD
-
-
-@functools.cache
-def compile_kernels() -> None:
-    proof = TollProof(Slots(Trace(np.ones((2, 2, 1)))))
-    list(proof.run())
-    list(best_through(proof._slots, proof._relaxation.pools(), proof.schedule))
-    list(proof._polish(proof._slots.in_seats(proof.schedule)))

@@ -172,6 +172,7 @@ def test_a_long_solve_says_which_it_is_and_how_to_end_it(monkeypatch, caplog):
 
     deadline = time.monotonic() + 30
     monkeypatch.setattr("oracle.sweeps.watch._TICK_SECONDS", 0.01)
+    monkeypatch.setattr("oracle.sweeps.watch._FIRST_SECONDS", 0.1)
     monkeypatch.setattr("oracle.sweeps.sweep.solve", slow)
     oracle.solve_many(NETWORKS[:3], workers=1)
     assert "network 1 is not proved" in caplog.text

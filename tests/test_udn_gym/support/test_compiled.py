@@ -1,15 +1,18 @@
 import os
 import re
 import shutil
+import time
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import numba
 import pytest
+from numba.core.compiler_lock import global_compiler_lock
 from truth import python
 
 from udn_gym.model.rates import gain_table
-from udn_gym.support import compile_cache
+from udn_gym.support import compile_cache, compile_time
 
 GAIN = "from udn_gym.model.rates import mimo_gain; print(mimo_gain(2, 9))"
 
@@ -158,3 +161,16 @@ def test_a_temporary_cache_that_others_can_write_is_not_used(tmp_path, monkeypat
     compile_cache._private_temporary_folder().chmod(0o777)
     with pytest.raises(PermissionError):
         compile_cache._private_temporary_folder()
+
+
+def test_time_under_the_compilers_lock_is_left_out_of_the_stopwatch(monkeypatch):
+    now = [time.perf_counter()]
+    monkeypatch.setattr(compile_time, "time", mock.Mock(perf_counter=lambda: now[0]))
+    monkeypatch.setattr(compile_time._PAUSES, "seconds", 0.0)
+    started = compile_time.running_seconds()
+    with global_compiler_lock, global_compiler_lock:
+        now[0] += 30
+        assert compile_time.is_compiling()
+    now[0] += 2
+    assert compile_time.running_seconds() - started == pytest.approx(2)
+    assert not compile_time.is_compiling()
