@@ -24,7 +24,7 @@ def all_on(measured: MeasuredTraffic) -> BoolArray:
 
 def _refuse_to_play(name: str, first_argument: object) -> None:
     if isinstance(first_argument, MeasuredTraffic):
-        raise ValueError(f"{name} makes an agent, and is none itself: write agents.{name}().")
+        raise ValueError(f"Call agents.{name}() to make the agent, with the parentheses.")
 
 
 def _named(name: str, agent: Any) -> str:

@@ -68,7 +68,7 @@ class A3:
 
     def __post_init__(self) -> None:
         if isinstance(self.hysteresis_db, Network):
-            raise ValueError("a3 makes an agent, and is none itself: write agents.a3().")
+            raise ValueError("Call agents.a3() to make the agent, with the parentheses.")
         not_negative("time_to_trigger_s", self.time_to_trigger_s)
         if not_negative("hysteresis_db", self.hysteresis_db) > 300:
             raise ValueError(f"hysteresis_db is in dB, at most 300, not {self.hysteresis_db}.")

@@ -56,7 +56,7 @@ class Marking:
         self._stored = self._suite is not None and self._suite.stored
         if self._stored:
             for name in self._solving:
-                raise ValueError(f"A suite is already solved, so {name} has no use with it.")
+                raise ValueError(f"Leave out {name}: this suite is already solved.")
         check_sweep(task, **self._solving)
         self._regret, self._replan, self.progress = regret, replan, progress
         self._truth: dict[str, Any] = {}

@@ -114,12 +114,12 @@ class SB3Agent:
         task = task_of(problem)
         trained = next((each.unwrapped for each in self._known.wrappers), None)
         env = core = task.env(proctor, **task.env_options(trained))
-        # Copied wrappers keep the spaces of their training, so the env's own must be compared.
-        if trained is not None and form_of(trained) and not _same_spaces(trained, core):
-            raise ValueError(_mismatch(trained, problem))
         form = self._form
         if form and form.size and (form.env, form.size) != (task.env, task.size_of(problem)):
             raise ValueError(_mismatch(self._model, problem))
+        # Copied wrappers keep the spaces of their training, so the env's own must be compared.
+        if trained is not None and form_of(trained) and not _same_spaces(trained, core):
+            raise ValueError(_mismatch(trained, problem))
         if self._wrapper is not None:
             env = self._wrapper(core)
             if getattr(env, "unwrapped", None) is not core:

@@ -136,10 +136,13 @@ class Comparison(Mapping[str, Report]):
     It works like a dict from each agent's name to its `Report`.
 
     Args:
-        reports: Reports on the same problems, each with a name of its own.
+        reports: Reports on the same problems: a list in which each has a name of its own, or a dict
+            that gives them new names.
     """
 
-    def __init__(self, reports: Sequence[Report]) -> None:
+    def __init__(self, reports: Sequence[Report] | Mapping[str, Report]) -> None:
+        if isinstance(reports, Mapping):
+            reports = [replace(each, name=str(name)) for name, each in reports.items()]
         check_same_networks(reports)
         self._reports = {report.name: report for report in reports}
         if len(self._reports) < len(reports):

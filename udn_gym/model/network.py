@@ -126,7 +126,7 @@ class Network(Problem):
         Args:
             ues: The row numbers of the UEs to keep.
         """
-        rows = np.arange(self.n_ues)[np.asarray(ues)]
+        rows = self._rows(ues)
         return Network(
             self.snr[rows],
             self.antennas,

@@ -138,6 +138,12 @@ class Problem(Immutable):
         arguments: dict[str, Any] = vars(self) | {"site": True} | changes
         return type(self)(**arguments)
 
+    def _rows(self, ues: ArrayLike) -> IntArray:
+        try:
+            return np.arange(self.n_ues)[np.asarray(ues)]
+        except IndexError as error:
+            raise ValueError(f"ues must be numbers of the {self.n_ues} UEs: {error}.") from error
+
     def _under(self, objective: Objective) -> Self:
         """The same, whatever its class, with another objective. Nothing is copied or checked."""
         return self._unchecked(**vars(self) | {"objective": objective})

@@ -166,16 +166,18 @@ class Trace(Problem):
         """The mean reward per slot, which the oracle maximises."""
         return float(self.rewards(schedule).mean())
 
-    def subset(self, ues: ArrayLike | None = None, slots: slice = slice(None)) -> "Trace":
+    def subset(self, ues: ArrayLike | None = None, slots: slice | range = slice(None)) -> "Trace":
         """A part of the trace.
 
         Args:
             ues: The numbers of the UEs to keep. By default all are kept.
-            slots: The run of slots to keep, as `slice(100, 150)`.
+            slots: The run of slots to keep, as `slice(100, 150)` or `range(100, 150)`.
         """
+        if isinstance(slots, range):
+            slots = slice(slots.start, slots.stop, slots.step)
         if not isinstance(slots, slice) or slots.step not in (None, 1):
             raise ValueError(f"slots must be a slice without a step, as slice(50), not {slots!r}.")
-        rows = np.arange(self.n_ues)[slice(None) if ues is None else np.asarray(ues)]
+        rows = self._rows(range(self.n_ues) if ues is None else ues)
         flags = {} if self.present is None else {"present": self.present[slots, rows]}
         return self.replace(
             **flags,

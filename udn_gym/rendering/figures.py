@@ -33,12 +33,11 @@ def literal(text: str) -> str:
 
 
 def by_name(schedules: Mapping[str, ArrayLike] | ArrayLike) -> dict[str, ArrayLike]:
-    """The schedules that a plot was given, each under its name."""
-    if not isinstance(schedules, Mapping):
-        return {"schedule": schedules}
-    if not schedules:
+    """The schedules that a plot was given, each under its name. A solution gives its own."""
+    named = schedules if isinstance(schedules, Mapping) else {"schedule": schedules}
+    if not named:
         raise ValueError("There is no schedule to draw.")
-    return {str(name): each for name, each in schedules.items()}
+    return {str(name): getattr(each, "schedule", each) for name, each in named.items()}
 
 
 def given_or_new(ax: Axes | None, width: float, height: float) -> Axes:

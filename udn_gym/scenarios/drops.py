@@ -236,7 +236,10 @@ class SiteScenario:
 
     def __post_init__(self) -> None:
         if not isinstance(self.site, Network):
-            raise ValueError(f"site must be a Network, as from load_network, not {self.site!r}.")
+            raise ValueError(
+                f"site must be a Network, as from load_network, not {self.site!r}. "
+                "To draw from a Trace, use TraceScenario."
+            )
         settle_objective(self)
         vars(self)["n_ues"] = whole_number("n_ues", self.n_ues)
         if self.n_ues > self.site.n_ues:

@@ -105,7 +105,10 @@ class Supply:
                 " and ".join(map("{} {}".format, each, self.counts.values()))
                 for each in (size, self.size)
             )
-            raise ValueError(f"The {what} has {given}, but this environment was made for {own}.")
+            raise ValueError(
+                f"The {what} has {given}, but this environment was made for {own}. "
+                "For another size, make a new environment."
+            )
 
     def _checked(self, scenario: Any) -> Any:
         kind = self.kind.__name__

@@ -38,7 +38,7 @@ def finite_number(name: str, value: object, above: float = -math.inf) -> float:
 def not_negative(name: str, value: object) -> float:
     """Return `value` as a float of 0 or more, or raise ValueError."""
     if (number := finite_number(name, value)) < 0:
-        raise ValueError(f"{name} must be 0 or more, not {value!r}.")
+        raise ValueError(f"{name} must be 0 or more, not {value}.")
     return number + 0.0  # never -0.0
 
 

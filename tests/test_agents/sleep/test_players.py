@@ -79,7 +79,7 @@ def test_a_timetable_follows_the_clock_and_what_is_unusual_today():
 @pytest.mark.parametrize(
     ("agent", "message"),
     [
-        (agents.threshold, r"write agents.threshold\(\)"),
+        (agents.threshold, r"Call agents.threshold\(\)"),
         (agents.timetable, "give it a list of Traffic"),
         (agents.greedy, "given no Network, but a MeasuredTraffic"),
         (agents.hedge, "made for the handover task"),

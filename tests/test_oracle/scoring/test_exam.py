@@ -197,3 +197,12 @@ def test_a_curriculums_wrapper_is_scored_on_the_given_problems_or_refused():
     assert report.associations == oracle.score(greedy, NETWORKS).associations
     with pytest.raises(ValueError, match=r"on network 1: .* a problem of its own.*oracle\.Exam"):
         oracle.score(oracle.from_policy(strongest, Stubborn), NETWORKS)
+
+
+def test_reports_are_joined_by_a_comparison_and_not_by_score():
+    report = oracle.score(greedy, NETWORKS)
+    joined = oracle.Comparison({"one": report, "other": report})
+    assert [each.name for each in joined.values()] == ["one", "other"]
+    for given in (report, oracle.Exam(NETWORKS)):
+        with pytest.raises(ValueError, match=r"call oracle\.Comparison"):
+            oracle.score({"mine": given}, NETWORKS)

@@ -88,7 +88,7 @@ def test_faults_are_named():
     for arguments, options, message in [
         ((greedy, [FLICKER, network]), {}, "Item 1 is a network and item 0 is a trace"),
         ((replan, [network]), {}, "made for the handover task"),
-        ((A3, [FLICKER]), {}, r"write agents\.a3\(\)"),
+        ((A3, [FLICKER]), {}, r"Call agents\.a3\(\)"),
         ((lambda _: [2], [FLICKER]), {}, "on trace 0: In slot 0: UE 0 is given AN 2"),
         ((greedy, [FLICKER]), {"regret": True}, "no use with traces"),
         ((greedy, [network]), {"replan": False}, "no use with networks"),

@@ -66,7 +66,8 @@ def test_a_subset_keeps_names_places_and_rules():
         (lambda: TRACE.rewards([0, 1]), "in each of the 3 slots"),
         (lambda: TRACE.rewards([[0, 1], [0, 2], [0, 0]]), "UE 1 is given AN 2 in slot 1"),
         (lambda: TRACE.rewards(np.zeros((3, 2))), "integers"),
-        (lambda: TRACE.subset(slots=slice(0, 3, 2)), "without a step"),
+        (lambda: TRACE.subset(slots=range(0, 3, 2)), "without a step"),
+        (lambda: TRACE.subset(range(3)), "numbers of the 2 UEs"),
     ],
 )
 def test_faults_are_named(make, message):

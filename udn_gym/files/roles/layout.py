@@ -73,7 +73,7 @@ def _refuse_bare_links(evidence: Evidence, stated: Stated, roles: Roles) -> None
         filled = 2 * len(table.lines) >= one.size * other.size or table.is_text(ids[1])
         if filled and not any(map(is_blank, [*one.names, *other.names])):
             raise ValueError(
-                f"{table.listed(ids)} repeat like ids. If a row is a link, say which is "
+                f"{table.listed(ids)} look like names. If a row is a link, say which is "
                 f"{say('ue_column')} and which {say('an_column')}. If not, see "
                 f"{say('long', False)}."
             )
