@@ -274,7 +274,6 @@ def check_trace_bounds(seed):
     """Wherever a time limit may stop the work."""
     trace = trace_case(seed, 5, 3, 5)
     optimum, proof = best_total_reward(trace) / trace.n_slots, Proof(Slots(trace))
-    proof.takes_tolls = False  # so that the passes with a window run
     fallback, proving = trace_driver._Fallback(Slots(trace), proof), proof.run()
     for count, _ in enumerate(itertools.chain(fallback.improve(), [None])):
         if count % 7 == 0 and len(proof.exact.pools) < trace.n_slots // 2:

@@ -22,6 +22,7 @@ MAX_LINKS = 100_000  # in one slot
 _ROUNDING = 1 + 1e-9
 _SUMS_ROUNDING = 1e-8  # of the values and the costs, which may cancel
 _HEAD_START_SECONDS = 2.0  # of the proof, where there is no time limit
+_PATIENCE_SECONDS = 600  # that a user who sets no time limit is taken to have
 _FIRST_TURN_SECONDS = 0.05
 _LONGEST_TURN_SECONDS = 1.0
 _ON_TRACK_SHARE = 6.0  # the proof's seconds for each of the fallback's, while it may end in time
@@ -58,7 +59,9 @@ def solve_trace(
         _compile(slots)
     elif not work_for(_HEAD_START_SECONDS, proving) and proof.schedule is not None:
         return TraceSolution.of(trace, proof.schedule)
-    clock, improving = Clock(time_limit), fallback.improve()
+    # If there is time for the tolls, they give a better bound and schedule than the windows.
+    by_tolls = proof.seconds_to_a_bound < (time_limit or _PATIENCE_SECONDS)
+    clock, improving = Clock(time_limit), fallback.improve(() if by_tolls else _WINDOWS)
     turn, spent, share = _FIRST_TURN_SECONDS, 0.0, 1.0
     while clock.left > 0:
         spent += share * turn
@@ -71,7 +74,7 @@ def solve_trace(
         if progress is not None:
             progress(fallback.solution(STOPPED_EARLY))
         needed = spent * (trace.n_slots / (len(proof.exact.pools) + 0.1) - 1)
-        hopeful = needed < 3 * min(clock.left, 600) or not busy or proof.takes_tolls
+        hopeful = needed < 3 * min(clock.left, _PATIENCE_SECONDS) or not busy or by_tolls
         share = _ON_TRACK_SHARE if hopeful else _LONG_SHOT_SHARE if time_limit else 1.0
         turn = min(2 * turn, _LONGEST_TURN_SECONDS)
     return fallback.solution(TIMED_OUT)
@@ -144,7 +147,7 @@ class _Fallback:
         bound = _past_rounding(self._trace, min(self._total, tails[0], *begun))
         return TraceSolution.of(self._trace, self._best, bound / self._trace.n_slots, note)
 
-    def improve(self) -> Work:
+    def improve(self, windows: Sequence[float] = _WINDOWS) -> Work:
         """Solve the slots one by one with more and more effort; then widen a pass's window."""
         open_slots = np.flatnonzero(self._slot_bounds).tolist()
         for slot in open_slots if self._trace.objective.is_default else ():
@@ -161,7 +164,7 @@ class _Fallback:
                 yield 0
             if not open_slots:
                 break
-        for effort, share in enumerate(() if self._proof.takes_tolls else _WINDOWS):
+        for effort, share in enumerate(windows):
             yield from self.search_beams(8 * (effort + 1), 100_000 * 2**effort)
             yield from self._relax(share * self._trace.most_present * self._trace.handover_cost)
 

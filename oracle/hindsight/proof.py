@@ -1,5 +1,6 @@
 """The proof for a trace: one exact pass, and under the min-rate a second method if that stalls."""
 
+import math
 from typing import TYPE_CHECKING
 
 from oracle.hindsight.passes import Pass, trace_back
@@ -19,6 +20,7 @@ _MOST_CREDITED = 50  # finished slots: a long easy stretch must not excuse a lon
 _STALLED = 3  # it gets half of the work until it has used so many allowances,
 _LEAST_SHARE = 0.04  # and then this share, which rises as it finishes slots
 _MOST_LINKS, _MOST_ANS = 1000, 100  # beyond these, a slot cannot be solved under tolls
+_SECONDS_A_SLOT = 0.008  # of 100 links; it grows about as their cube
 _MOST_TOLLS = 2_000_000  # in all, for memory
 
 
@@ -41,6 +43,16 @@ class Proof:
         self.takes_tolls = fits and isinstance(trace.objective, MinRate)
         self.tolls: TollProof | None = None
         self.schedule: IntArray | None = None
+
+    @property
+    def seconds_to_a_bound(self) -> float:
+        """Roughly how long the tolls take to give a bound; infinite if they do not suit."""
+        sizes = (max(snr.size, 100) for snr in self._slots.snrs)
+        return (
+            sum(_SECONDS_A_SLOT * (size / 100) ** 3 for size in sizes)
+            if self.takes_tolls
+            else math.inf
+        )
 
     def run(self) -> Work:
         """Go on until `schedule` is proved, or nothing more can be done within memory."""

@@ -75,7 +75,6 @@ def test_the_bound_holds_wherever_the_work_stops(kind):
         trace = awkward_trace(rng, kind, 5, 3, 5)
         trace = trace if number % 2 else coming_and_going(rng, trace)
         optimum, proof = best_total_reward(trace) / trace.n_slots, Proof(Slots(trace))
-        proof.takes_tolls = False  # so that the passes with a window run
         fallback, proving = driver._Fallback(Slots(trace), proof), proof.run()
         first = fallback.solution("")
         for count, _ in enumerate(fallback.improve()):

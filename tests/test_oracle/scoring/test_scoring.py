@@ -108,7 +108,7 @@ def test_bad_agents_and_arguments_are_refused():
         ((greedy, []), "no networks"),
         ((greedy, [SHARED.snr]), "Network"),
         (({"mine": lambda network: [0, 5]}, [SHARED]), "mine, on network 0: UE 1 is given AN 5"),
-        ((greedy, suite_with(1, 9, False), "milp"), "method has no use"),
+        ((greedy, suite_with(1, 9, False), "milp"), "Leave out method"),
     ]:
         with pytest.raises(ValueError, match=message):
             oracle.score(*arguments)
