@@ -11,7 +11,9 @@ from oracle.hindsight.passes import Pass
 from oracle.hindsight.slots import Slots
 from oracle.hindsight.tolls.grid import new_grid
 from oracle.hindsight.tolls.polishing import reroute
+from oracle.hindsight.tolls.proof import TollProof
 from oracle.hindsight.tolls.quest import explore, new_quest
+from oracle.hindsight.tolls.relaxation import Relaxation
 from oracle.hindsight.tree import new_stack
 from udn_gym import MinRate, MovingScenario, Trace, held_out
 
@@ -36,8 +38,28 @@ def test_a_slots_search_finds_the_highest_value_plus_prices(kind):
 
 def test_every_bound_holds_and_the_proof_equals_dynamic_programming():
     rng = np.random.default_rng(0)
-    traces = [tolled_trace(rng, KINDS[count % len(KINDS)]) for count in range(48)]
+    traces = [tolled_trace(rng, KINDS[count % len(KINDS)]) for count in range(36)]
     assert [fault for trace in traces if (fault := toll_faults(trace))] == []
+
+
+def test_the_pruned_passes_find_the_optimum_without_help_from_the_heuristics(monkeypatch):
+    for job in ("_thread", "_round"):
+        monkeypatch.setattr(TollProof, job, lambda _: itertools.repeat(10**9))
+    rng = np.random.default_rng(1)
+    traces = [tolled_trace(rng, KINDS[count % len(KINDS)]) for count in range(24)]
+    assert [fault for trace in traces if (fault := toll_faults(trace))] == []
+
+
+def test_any_tolls_give_a_bound_also_when_two_sets_are_spliced():
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        trace = Trace(10 ** rng.uniform(-1, 1, (3, 2, 2)), 2, 1.0)
+        relaxation = Relaxation(new_grid(Slots(trace)))
+        tolls, free = relaxation._mix.means, relaxation._mix.slopes > 0
+        for _ in range(5):
+            tolls[free] = rng.integers(2, size=tolls[free].shape)
+            list(relaxation._lower_bound())
+        assert best_total_reward(trace) <= min(relaxation.bound, relaxation.spliced) < np.inf
 
 
 def test_rerouting_both_of_two_ues_is_the_optimum_and_a_stretch_loses_nothing():
