@@ -10,7 +10,8 @@ import numpy as np
 from oracle.heuristics.baselines import switch_off
 from oracle.heuristics.rules import for_nobody
 from oracle.hindsight.links import packed, unpacked
-from oracle.hindsight.passes import new_step, start_pool
+from oracle.hindsight.passes import new_step
+from oracle.hindsight.slots import start_pool
 from udn_gym import Measured, Network, Trace
 from udn_gym.handover.measured import check_measured
 from udn_gym.model.problem import frozen

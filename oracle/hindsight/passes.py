@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from oracle.hindsight.frontier import best_source
-from oracle.hindsight.links import Bits, n_words, packed, unpacked
+from oracle.hindsight.links import Bits, unpacked
 from oracle.hindsight.slots import Slots
 from oracle.hindsight.step import OVERHEAD, Pool, Step, Work
 from udn_gym import MinRate, Network
@@ -23,11 +23,6 @@ _MOST_TRIED = 2000  # of a frontier's best associations, in looking for a schedu
 _NOBODY = Pool(np.empty((1, 0), np.int64), np.zeros(1), np.zeros(1))  # an empty slot's frontier
 
 Seeds = IntArray  # (n_slots, count, n_ues) good associations to start each slot's search from
-
-
-def start_pool(association: IntArray, n_ans: int) -> Pool:
-    links = packed(association[None].copy(), n_words(len(association), n_ans))
-    return Pool(links, np.zeros(1), np.zeros(1))
 
 
 def slot_network(problem: Problem, snr: FloatArray) -> Network:

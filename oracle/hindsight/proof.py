@@ -47,12 +47,9 @@ class Proof:
     @property
     def seconds_to_a_bound(self) -> float:
         """Roughly how long the tolls take to give a bound; infinite if they do not suit."""
-        sizes = (max(snr.size, 100) for snr in self._slots.snrs)
-        return (
-            sum(_SECONDS_A_SLOT * (size / 100) ** 3 for size in sizes)
-            if self.takes_tolls
-            else math.inf
-        )
+        if not self.takes_tolls:
+            return math.inf
+        return sum(_SECONDS_A_SLOT * (max(snr.size, 100) / 100) ** 3 for snr in self._slots.snrs)
 
     def run(self) -> Work:
         """Go on until `schedule` is proved, or nothing more can be done within memory."""

@@ -10,11 +10,17 @@ from udn_gym import Trace
 from udn_gym.support.arrays import BoolArray, IntArray
 
 
+def start_pool(association: IntArray, n_ans: int) -> Pool:
+    links = packed(association[None].copy(), n_words(len(association), n_ans))
+    return Pool(links, np.zeros(1), np.zeros(1))
+
+
 class Slots:
     """Within a slot, the present UEs are numbered from 0, and rows of links are in those numbers.
 
     Attributes:
         ues: for each slot, the present UEs' numbers in the trace.
+        counts: (n_slots,) how many those are.
         snrs: for each slot, (n_present, n_ans).
         former: for each slot that has other UEs than the one before: each UE's number in that one,
             or -1 for an arrival.
@@ -32,6 +38,7 @@ class Slots:
                 ues = self.ues[slot]
                 numbers = self.ues[slot - 1].searchsorted(ues)
                 self.former[slot] = np.where(present[slot - 1, ues], numbers, -1)
+        self.counts = np.array([len(ues) for ues in self.ues])
 
     def __len__(self) -> int:
         return len(self.snrs)
@@ -43,7 +50,7 @@ class Slots:
 
     def start(self, association: IntArray) -> Pool:
         """The one source of slot 0."""
-        return Pool(self.packed(0, association[None]), np.zeros(1), np.zeros(1))
+        return start_pool(association[self.ues[0]], self.trace.n_ans)
 
     def carried(self, pool: Pool, slot: int) -> Pool:
         """A pool of the slot before, as sources: some UEs leave, and others take their first AN."""
@@ -63,7 +70,7 @@ class Slots:
 
     def in_seats(self, schedule: IntArray) -> IntArray:
         """(n_slots, most UEs + 1) each slot's association among its own UEs, and then zeros."""
-        seated = np.zeros((len(self), max(map(len, self.ues)) + 1), np.int64)
+        seated = np.zeros((len(self), self.counts.max() + 1), np.int64)
         seated[self._taken(seated)] = schedule[schedule >= 0]
         return seated
 
@@ -73,4 +80,4 @@ class Slots:
         return schedule
 
     def _taken(self, seated: IntArray) -> BoolArray:
-        return np.arange(seated.shape[1]) < np.c_[[len(ues) for ues in self.ues]]
+        return np.arange(seated.shape[1]) < self.counts[:, None]

@@ -28,7 +28,7 @@ class Grid(NamedTuple):
 
 
 def new_grid(slots: Slots) -> Grid:
-    trace, counts = slots.trace, np.array([len(ues) for ues in slots.ues])
+    trace, counts = slots.trace, slots.counts
     empty = int(counts.max())
     snr = np.zeros((len(slots), empty + 1, trace.n_ans))
     former, onward = np.full((2, *snr.shape[:2]), empty)

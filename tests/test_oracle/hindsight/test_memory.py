@@ -8,8 +8,8 @@ from truth import best_total_reward
 import oracle
 from oracle.hindsight import online, step
 from oracle.hindsight.online import replan
-from oracle.hindsight.passes import Pass, start_pool
-from oracle.hindsight.slots import Slots
+from oracle.hindsight.passes import Pass
+from oracle.hindsight.slots import Slots, start_pool
 from udn_gym import MovingScenario, Trace, held_out
 from udn_gym.handover.episode import Episode
 
